@@ -1,0 +1,1 @@
+"""Hazard curves, deaggregations and intensity measures, as validated data."""

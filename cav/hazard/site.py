@@ -1,0 +1,57 @@
+"""Everything that a hazard study says about one site."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cav.arrays import Array
+from cav.hazard.curve import HazardCurve
+from cav.hazard.deaggregation import Deaggregation, Metric, RangeWeights, ScenarioSet
+
+
+@dataclass(frozen=True, eq=False)
+class BranchCurves:
+    """The curves of a whole logic tree, at the amplitudes of the mean curve."""
+
+    names: tuple[str, ...]
+    weight: Array  # [branch], adding up to 1
+    rate: Array  # [branch, amplitude]
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """The hazard of one intensity measure."""
+
+    imt: str
+    curve: HazardCurve  # the mean
+    levels: tuple[Deaggregation, ...] = ()  # by rising annual rate
+    branches: BranchCurves | None = None
+    # Rates at the mean curve's amplitudes. Here and in `branches`, NaN is a probability of 1.
+    quantiles: dict[float, Array] = field(default_factory=dict)
+    range_weights: RangeWeights | None = None  # given with ready-made scenario sets
+
+    @property
+    def can_be_filtered(self) -> bool:
+        return bool(self.levels) or self.range_weights is not None
+
+    def level_amplitudes(self) -> Array:
+        """Each level's amplitude in g: as printed, or else read off the curve; NaN outside it."""
+        printed = np.array([level.amplitude for level in self.levels])
+        from_curve = self.curve.amplitude_at([level.hazard for level in self.levels])
+        return np.where(np.isnan(printed), from_curve, printed)
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """One site of a hazard study. Get it from `read_site` or `read_sites`."""
+
+    name: str
+    measures: dict[str, Measure]  # PGA first, then by period
+    metric: Metric | None  # None for a site with curves alone
+    vs30: float | None = None  # m/s, where the files state it
+    scenario_sets: tuple[ScenarioSet, ...] = ()  # ready-made
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def filterable(self) -> dict[str, Measure]:
+        return {imt: measure for imt, measure in self.measures.items() if measure.can_be_filtered}

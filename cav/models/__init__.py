@@ -1,0 +1,1 @@
+"""Published relations, each with its coefficients, source and limits."""

@@ -1,0 +1,40 @@
+"""Conversions between distance metrics, all in km and through Rjb."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cav.arrays import Array, floats
+from cav.errors import InputError
+from cav.models.depth import DEFAULT_DEPTH, DepthModel
+
+
+def to_rjb(
+    magnitude: ArrayLike, distance: ArrayLike, metric: str, depth: DepthModel = DEFAULT_DEPTH
+) -> Array:
+    """Rjb for a distance in `metric`: rjb, rrup, repi or rhypo."""
+    vertical, offset = _geometry(floats(magnitude), metric, depth)
+    horizontal = np.sqrt(np.maximum(floats(distance) ** 2 - vertical**2, 0))
+    return np.maximum(horizontal - offset, 0)
+
+
+def from_rjb(
+    magnitude: ArrayLike, rjb: ArrayLike, metric: str, depth: DepthModel = DEFAULT_DEPTH
+) -> Array:
+    """The distance in `metric` (rjb, rrup, repi or rhypo) for an Rjb."""
+    vertical, offset = _geometry(floats(magnitude), metric, depth)
+    return np.hypot(np.maximum(floats(rjb) + offset, 0), vertical)
+
+
+def _geometry(magnitude: Array, metric: str, depth: DepthModel) -> tuple[Array, Array]:
+    """The depth of the point that the metric measures to, and its horizontal offset from Rjb."""
+    nothing = np.zeros_like(magnitude)
+    if metric == "rjb":
+        return nothing, nothing
+    if metric == "rrup":  # [ours]
+        return depth.top_of_rupture(magnitude), nothing
+    epicentre = -0.86548 + 0.0206 * magnitude**2.8861  # [paper, eqs. 4 and 5]
+    if metric == "repi":
+        return nothing, epicentre
+    if metric == "rhypo":
+        return depth.mean(magnitude), epicentre
+    raise InputError(f"unknown distance metric '{metric}'; use rjb, rrup, repi or rhypo")

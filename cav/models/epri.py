@@ -1,0 +1,48 @@
+"""CAV given PGA: EPRI report 1014099 (2006) [second-hand].
+
+The coefficients are those in ROB-Seismology/rshalib; the report itself was not at hand.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from cav.arrays import Array, floats
+from cav.models.equations import THRESHOLD
+
+MIN_PGA = 0.025  # g; weaker shaking adds nothing to the standardized CAV
+
+_SIGMA_DURATION = 0.509
+
+# The correlation of the residuals of Sa and PGA, by frequency in Hz.
+_FREQUENCIES = (0.5, 1, 2.5, 5, 10, 20, 25, 35)
+CORRELATIONS = {
+    "wus": (0.59, 0.59, 0.60, 0.633, 0.787, 0.931, 0.956, 0.976),
+    "eus": (0.50, 0.55, 0.60, 0.75, 0.88, 0.90, 0.91, 0.93),
+}
+
+
+def epri_probability(
+    magnitude: ArrayLike,
+    pga: ArrayLike,
+    vs30: ArrayLike,
+    threshold: float = THRESHOLD,
+    min_pga: float = MIN_PGA,
+) -> Array:
+    """P(CAV > threshold) for a moment magnitude, the surface PGA in g and Vs30 in m/s."""
+    x = np.log(np.maximum(floats(pga), min_pga))
+    m, v, u = floats(magnitude) - 6.5, np.log(floats(vs30)) - 6, np.minimum(x, 0)
+    ln_d = 3.50 + 0.0714 * x - 4.19 / (x + 4.28) + 0.733 * m - 0.0871 * m**2 - 0.355 * v
+    ln_cav = (
+        (-1.75 + 0.0567 * m - 0.0417 * m**2 - 0.00936 * v)
+        + (0.0737 * x - 0.481 * u**2 - 0.242 * u**3 - 0.0316 * u**4)
+        + (0.782 * ln_d + 0.0343 * ln_d**2)
+    )
+    sigma_1 = np.where(ln_d > np.log(4), 0.10, 0.37 - 0.09 * np.maximum(ln_d - np.log(0.2), 0))
+    sigma = np.hypot((0.782 + 0.0686 * ln_d) * _SIGMA_DURATION, sigma_1)
+    return np.where(floats(pga) < min_pga, 0.0, ndtr((ln_cav - np.log(threshold)) / sigma))
+
+
+def correlation(frequency: float, table: str) -> float:
+    """b at a frequency in Hz: linear in ln f, and held beyond the table's ends."""
+    return float(np.interp(np.log(frequency), np.log(_FREQUENCIES), CORRELATIONS[table]))

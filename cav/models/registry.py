@@ -1,0 +1,22 @@
+"""The built-in CAV equations, by name."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from cav.models import kostov, wus
+from cav.models.equations import Equation
+
+EQUATIONS: Mapping[str, Equation] = MappingProxyType(
+    {
+        "kostov_near": kostov.NEAR,
+        "kostov_regional": kostov.REGIONAL,
+        "wus1": wus.WUS1,
+        "wus2": wus.WUS2,
+    }
+)
+
+
+def default_ranges(name: str, ranges: tuple[str, ...]) -> tuple[str, ...]:
+    """Where an equation applies [ours]: Kostov's leave out the farthest or the nearest range."""
+    subset = {"kostov_near": ranges[:-1], "kostov_regional": ranges[1:]}
+    return subset.get(name) or ranges

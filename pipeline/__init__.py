@@ -1,0 +1,1 @@
+"""The application behind the `cavfilter` command. Internal: import `cav` instead."""
