@@ -1,0 +1,57 @@
+"""How numba compiles this package's loops: cached where it can be, and free of the GIL."""
+
+import inspect
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-adds and reordered sums let a loop use vector instructions. NaN and infinity keep
+# their meaning.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+}
+
+
+def inlined(function: Function) -> Function:
+    """A function that becomes part of its caller's loop, where it can be vectorised."""
+    return numba.njit(forceinline=True, **_OPTIONS)(function)
+
+
+class Compiled:
+    """A compiled entry point that still runs where numba cannot keep a cache."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.uncached = self._current = numba.njit(**_OPTIONS)(function)
+        with suppress(RuntimeError):  # numba found no folder that it may write to
+            self._current = numba.njit(cache=True, **_OPTIONS)(function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            return self._current(*arguments)
+        except OSError:  # the cache is unreadable, or its disk is full
+            self._current = self.uncached
+            return self._current(*arguments)
+
+
+def compiled(*inlines: ModuleType) -> Callable[[Callable[..., Any]], Compiled]:
+    """Compile a function that inlines code from these modules.
+
+    numba renews its cache only when the function's own file changes. The cache is filed under the
+    function's name, so a checksum in that name makes it follow the other modules too.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Compiled:
+        source = b"".join(Path(inspect.getfile(module)).read_bytes() for module in inlines)
+        function.__qualname__ += f"_{zlib.crc32(source):08x}"
+        return Compiled(function)
+
+    return decorate

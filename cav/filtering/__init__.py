@@ -1,0 +1,1 @@
+"""The two CAV filters, and what follows from a filtered curve."""
