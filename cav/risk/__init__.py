@@ -1,0 +1,1 @@
+"""Fragility, convolution, logic trees and updating."""

@@ -1,0 +1,120 @@
+"""The result tables: their columns, types and units. docs/tables.md explains them.
+
+A stored table must open in every later release: add tables and columns, and rename none.
+"""
+
+import json
+from collections import defaultdict
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+
+SPREAD = np.array([0.05, 0.5, 0.95])
+SPREAD_COLUMNS = ("q05_frequency", "q50_frequency", "q95_frequency")
+
+# Every table also has `site`, as its first column.
+TABLES = {
+    "levels": "imt hazard amplitude closure curve_closure mean_magnitude mean_distance metric",
+    "deaggregation": "imt hazard magnitude distance share",
+    "scenarios": "hazard range imt branch procedure magnitude distance rjb weight",
+    "exceedance": "hazard range equation probability std_error boot_p05 boot_p95 scope",
+    "epistemic": "hazard range p05 p95 mu sigma mean scope",
+    "weights": "imt hazard range weight",
+    "equation_curves": "equation magnitude rjb median_cav",
+    "hazard_curves": "method imt statistic amplitude rate p_damaging filtered_rate extrapolated "
+    "status",
+    "branch_curves": "method imt branch weight amplitude rate filtered_rate",
+    "fractile_curves": "method imt source fractile amplitude rate filtered_rate",
+    "uhs": "method imt period statistic hazard amplitude p_damaging filtered_amplitude status "
+    "extrapolated",
+    "psa_bins": "method imt statistic lower upper frequency filtered_frequency split_fraction "
+    "status extrapolated",
+    "initiators": "imt lower upper amplitude frequency q05_frequency q50_frequency q95_frequency",
+    "controlling_earthquakes": "method band reference hazard magnitude distance distant_share "
+    "distant_only amplitude extrapolated",
+    "design_spectra": "method spectrum frequency_hz amplitude site_correction corrected_amplitude "
+    "status",
+    "design_comparison": "method spectrum basis frequency_hz corrected_amplitude design_amplitude "
+    "ratio exceeds",
+    "ccdp_risk": "method statistic is_total lower upper ccdp frequency filtered_frequency "
+    "reduction",
+    "fragilities": "component label imt median beta_r beta_u hclpf capacity_1pct",
+    "component_risk": "method component frequency",
+    "plant_fragility": "imt amplitude probability p05 p50 p95",
+    "plant_capacity": "imt median hclpf capacity_1pct random_ccdp",
+    "sequences": "method sequence core_damage lower upper probability frequency",
+    "interval_risk": "method lower upper amplitude ccdp frequency exact_frequency",
+    "core_damage": "method frequency exact_frequency binning_error below_first_edge reduction "
+    "mean_frequency q05_frequency q50_frequency q95_frequency",
+    "suggested_edges": "amplitude",
+    "importance": "method event kind fussell_vesely birnbaum raw rrw",
+    "reference_earthquakes": "component shape parameter median hclpf method frequency",
+    "updating": "component stage median beta_r beta_u hclpf r_hat ess",
+    "updated_risk": "component stage method frequency q05_frequency q50_frequency "
+    "q95_frequency core_damage_frequency",
+    "sensitivity": "method assumption variant quantity imt hazard lower baseline value change",
+    "risk_sensitivity": "method imt study setting frequency ratio",
+}
+
+_TEXT = (
+    "site imt metric range branch procedure equation scope method statistic status source band "
+    "reference spectrum basis component label sequence event kind shape parameter stage assumption "
+    "variant quantity study"
+)
+_FLAGS = "extrapolated distant_only exceeds core_damage is_total"
+_UNITS = {
+    "g": "amplitude filtered_amplitude corrected_amplitude design_amplitude lower upper median "
+    "hclpf capacity_1pct",
+    "1/yr": "hazard rate filtered_rate frequency filtered_frequency exact_frequency birnbaum "
+    "below_first_edge mean_frequency q05_frequency q50_frequency q95_frequency "
+    "core_damage_frequency",
+    "km": "distance rjb mean_distance",
+    "Mw": "magnitude mean_magnitude",
+    "g*s": "median_cav",
+    "s": "period",
+    "Hz": "frequency_hz",
+}
+
+
+@cache
+def schema(table: str) -> pa.Schema:
+    names = ["site", *TABLES[table].split()]
+    types = dict.fromkeys(_TEXT.split(), pa.string()) | dict.fromkeys(_FLAGS.split(), pa.bool_())
+    units = {name: unit for unit, own in _UNITS.items() for name in own.split() if name in names}
+    metadata = {"format_version": str(FORMAT_VERSION), "units": json.dumps(units)}
+    return pa.schema([(name, types.get(name, pa.float64())) for name in names], metadata)
+
+
+class Rows:
+    """Collects one site's rows, a block at a time. A NaN becomes a null."""
+
+    def __init__(self, site: str) -> None:
+        self._site = site
+        self._blocks: dict[str, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
+
+    def add(self, table: str, /, **columns: Any) -> None:
+        """Each column is a sequence, or one value for all the rows."""
+        assert len(columns) == len(schema(table)) - 1, table
+        sized = (v for v in columns.values() if isinstance(v, np.ndarray | list | tuple))
+        self._blocks[table].append((len(next(sized, [0])), columns | {"site": self._site}))
+
+    def tables(self) -> dict[str, pa.Table]:
+        """Every table, empty where nothing was added, so that results stack into one dataset."""
+        return {name: self._table(name) for name in TABLES}
+
+    def _table(self, name: str) -> pa.Table:
+        blocks = self._blocks[name]
+        arrays = []
+        for field in schema(name):
+            kind = {pa.string(): object, pa.bool_(): bool}.get(field.type, float)
+            values, start = np.empty(sum(size for size, _ in blocks), kind), 0
+            for size, columns in blocks:
+                value = columns[field.name]
+                values[start : start + size] = str(value) if isinstance(value, str) else value
+                start += size
+            arrays.append(pa.array(values, field.type, from_pandas=True))
+        return pa.Table.from_arrays(arrays, schema=schema(name))

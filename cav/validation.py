@@ -1,0 +1,115 @@
+"""The ground rules of all settings: frozen, strictly typed, and with errors in plain words."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from cav.errors import InputError, suggestion
+from cav.hazard import imt
+
+
+def _known_keys(data: Any, known: Iterable[str]) -> Any:
+    if isinstance(data, Mapping):
+        for key in data:
+            if key not in known:
+                raise ValueError(f"unknown key '{key}'. {suggestion(str(key), known)}")
+    return data
+
+
+def fields_of(kind: Any) -> BeforeValidator:
+    """Check a table's keys against a dataclass."""
+    return BeforeValidator(lambda data: _known_keys(data, _field_names(kind)))
+
+
+def _field_names(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
+
+
+class Section(BaseModel):
+    """A table of the study file."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, populate_by_name=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _suggest_nearest_key(cls, data: Any) -> Any:
+        return _known_keys(data, [field.alias or name for name, field in cls.model_fields.items()])
+
+
+def explain(error: ValidationError) -> InputError:
+    lines = []
+    for problem in error.errors()[:5]:
+        key = ".".join(str(part) for part in problem["loc"])
+        if problem["type"] == "value_error":
+            cause = str(problem["ctx"]["error"])
+        elif problem["type"] == "missing":
+            cause = "this key is required"
+        elif problem["type"] == "unexpected_keyword_argument":
+            cause = "unknown key"
+        else:
+            wording = problem["msg"].replace("Input should", "it should").replace("Tuple", "it")
+            wording = wording.replace("tuple", "list").replace("dictionary", "table")
+            cause = f"found {problem['input']!r:.60}, but {wording}"
+        lines.append(f"{key}: {cause}" if key else cause)
+    return InputError("; ".join(lines))
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validated(kind: type[Model], data: Mapping[str, Any]) -> Model:
+    try:
+        return kind.model_validate(data)
+    except ValidationError as error:
+        raise explain(error) from None
+
+
+def _rising(values: tuple[float, ...]) -> tuple[float, ...]:
+    if any(b <= a for a, b in pairwise(values)):
+        raise ValueError("the values must rise")
+    return values
+
+
+def _by_first(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if len({x for x, _ in points}) < len(points):
+        raise ValueError("two points have the same first value")
+    return tuple(sorted(points))
+
+
+def _measure(text: str) -> str:
+    if name := imt.parse(text):
+        return name
+    raise ValueError(f"'{text}' is no intensity measure; write PGA or SA(0.1)")
+
+
+def _without_repeats(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys(values))
+
+
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+NotNegative = Annotated[float, Field(strict=True, ge=0)]
+Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
+Fraction = Annotated[float, Field(strict=True, gt=0, lt=1)]
+Count = Annotated[int, Field(strict=True, ge=0)]
+Vs30 = Annotated[float, Field(strict=True, ge=50, le=5000)]  # m/s
+Rising = Annotated[tuple[Positive, ...], AfterValidator(_rising)]
+Points = Annotated[
+    tuple[tuple[Positive, Positive], ...], Field(min_length=1), AfterValidator(_by_first)
+]
+Imt = Annotated[str, AfterValidator(_measure)]
+DISTINCT = AfterValidator(_without_repeats)
+NOT_EMPTY = Field(min_length=1)
