@@ -1,0 +1,1 @@
+"""One module for each outside format. Nothing else in `cav` touches files."""

@@ -1,0 +1,1 @@
+"""Plain tables: what a user pastes together from a consultant's report."""

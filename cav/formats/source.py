@@ -1,0 +1,176 @@
+"""Input files, in folders and zip archives, and the limits on their size.
+
+An archive is read in memory and never unpacked, so it cannot write anywhere.
+"""
+
+import hashlib
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from cav.errors import InputError
+from cav.formats.text import decode
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_ARCHIVE_BYTES = 8 * 2**30  # unpacked
+MAX_ARCHIVE_RATIO = 200  # unpacked over packed, for an archive that unpacks to over MAX_FILE_BYTES
+MAX_FILES = 200_000
+MAX_ROWS = 3_000_000
+
+MANIFEST = "manifest.json"
+
+_HEAD_BYTES = 4096
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError)
+
+
+@dataclass(eq=False)
+class InputFile:
+    name: str  # as the user knows it: relative to the folder or archive that was given
+    path: PurePosixPath  # in full, since some programs say things by their folders' names
+    size: int
+    opener: Callable[[], IO[bytes]] = field(repr=False)
+
+    @classmethod
+    def at(cls, path: Path, name: str | None = None) -> "InputFile":
+        if not path.is_file():
+            raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
+        full = PurePosixPath(path.absolute().as_posix())
+        return cls(name or str(path), full, path.stat().st_size, lambda: path.open("rb"))
+
+    @contextmanager
+    def _open(self) -> Iterator[IO[bytes]]:
+        try:
+            with self.opener() as stream:
+                yield stream
+        except OSError as error:
+            raise InputError(f"{self.name}: cannot be read: {error.strerror or error}") from None
+        except _ZIP_FAULTS as error:
+            raise InputError(f"{self.name}: cannot be unpacked ({error}); zip it again") from None
+
+    def first_bytes(self, count: int) -> bytes:
+        with self._open() as stream:
+            return stream.read(count)
+
+    def head_of(self, count: int) -> str:
+        """The text of the first bytes, without leading space; empty for a binary file."""
+        text = decode(self.first_bytes(count), partial=True).text
+        return "" if "\0" in text else text.lstrip()
+
+    @cached_property
+    def head(self) -> str:
+        return self.head_of(_HEAD_BYTES)
+
+    def read(self) -> bytes:
+        if self.size > MAX_FILE_BYTES:
+            raise InputError(
+                f"{self.name}: its size, {self.size / 2**20:,.0f} MiB, is over the limit of "
+                f"{MAX_FILE_BYTES // 2**20} MiB for one file; export fewer sites or dimensions"
+            )
+        return self.first_bytes(self.size)
+
+    def text(self) -> str:
+        text = decode(self.read()).text
+        check_rows(self.name, text.count("\n"))
+        return text
+
+    @cached_property
+    def checksum(self) -> str:
+        with self._open() as stream:
+            digest = hashlib.sha256()
+            while block := stream.read(2**20):
+                digest.update(block)
+        return digest.hexdigest()
+
+
+def check_rows(name: str, rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{name}: its {rows:,} rows are over the limit of {MAX_ROWS:,}; split it")
+
+
+def list_files(path: Path, exclude: Collection[Path] = ()) -> list[InputFile]:
+    """The files of a folder or zip, or the one file, in order of name.
+
+    Hidden files and cavfilter's own result folders are no part of a study.
+    """
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    files = []
+    for found in _walk(path) if path.is_dir() else [path]:
+        if exclude and found.resolve() in exclude:
+            continue
+        name = found.relative_to(path).as_posix() if path.is_dir() else found.name
+        file = InputFile.at(found, name)
+        files += _members(file, f"{name}/" if path.is_dir() else "") if _is_zip(file) else [file]
+        if len(files) > MAX_FILES:
+            raise InputError(f"{path}: holds more than the limit of {MAX_FILES:,} files")
+    return sorted(files, key=lambda file: file.name)
+
+
+def is_result_folder(folder: Path) -> bool:
+    try:
+        with (folder / MANIFEST).open("rb") as stream:
+            return b'"program": "cavfilter"' in stream.read(200)
+    except OSError:
+        return False
+
+
+def _hidden(name: str) -> bool:
+    return name.startswith((".", "~$", "__MACOSX")) and name not in (".", "..")
+
+
+def _walk(top: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}")
+
+    for parent, folders, names in os.walk(top, onerror=refuse):
+        here = Path(parent)
+        folders[:] = [f for f in folders if not _hidden(f) and not is_result_folder(here / f)]
+        for name in names:
+            # A dangling link is reported as missing; a pipe or a device is passed over.
+            if not _hidden(name) and ((here / name).is_file() or not (here / name).exists()):
+                yield here / name
+
+
+def _is_zip(file: InputFile) -> bool:
+    if file.first_bytes(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+        return False
+    with open_archive(file) as archive:
+        return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist())  # office files
+
+
+def open_archive(file: InputFile) -> zipfile.ZipFile:
+    """Open a zip that is on disk, after checking what it says it unpacks to.
+
+    zipfile reads no more of a member than its stated size, so a false one gains nothing.
+    """
+    try:
+        archive = zipfile.ZipFile(file.path)
+    except (OSError, ValueError, *_ZIP_FAULTS) as error:
+        raise InputError(f"{file.name}: a damaged or cut-off zip file ({error})") from None
+    unpacked = sum(member.file_size for member in archive.infolist())
+    if unpacked > min(MAX_ARCHIVE_BYTES, max(MAX_FILE_BYTES, MAX_ARCHIVE_RATIO * file.size)):
+        archive.close()
+        raise InputError(
+            f"{file.name}: unpacks to {unpacked / 2**20:,.0f} MiB, over the size limit of "
+            f"{MAX_ARCHIVE_BYTES // 2**30} GiB or {MAX_ARCHIVE_RATIO} times the archive; "
+            "if it is a real study, unpack it and give the folder"
+        )
+    return archive
+
+
+def _members(file: InputFile, prefix: str) -> list[InputFile]:
+    archive = open_archive(file)  # stays open for as long as its members live
+    members = []
+    for member in archive.infolist():
+        name = member.filename.replace("\\", "/")
+        if not name.endswith("/") and not any(map(_hidden, name.split("/"))):
+            opener = partial(archive.open, member)
+            path = file.path / name.lstrip("/")
+            members.append(InputFile(prefix + name, path, member.file_size, opener))
+    return members

@@ -1,0 +1,149 @@
+"""What a column heading means: its synonyms, and the unit that it states."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from cav.arrays import GRAVITY
+from cav.hazard import imt
+from cav.hazard.deaggregation import Metric
+
+_SYNONYMS = {
+    "site": "site|site name|site id|location",
+    "imt": "imt|im|measure|intensity measure|intensity measure type|ground motion parameter",
+    "period": "period|t|spectral period|oscillator period|structural period",
+    "frequency": "frequency|freq|f|spectral frequency|oscillator frequency|hz",
+    "amplitude": "amplitude|amp|iml|level|im level|intensity|intensity level|acceleration|accel|a|"
+    "sa|psa|spectral acceleration|ground motion|ground motion level|gm|intensity measure level",
+    "rate": "rate|annual rate|mean annual rate|exceedance rate|annual exceedance rate|lambda|λ|"
+    "rate of exceedance|annual rate of exceedance|mean annual rate of exceedance|afe|afoe|mafe|"
+    "maf|aef|annual frequency|mean annual frequency|annual frequency of exceedance|"
+    "mean annual frequency of exceedance|exceedance frequency|annual exceedance frequency|"
+    "frequency of exceedance",
+    "hazard": "hazard|hazard level|h|mean hazard",
+    "return_period": "return period|rp|tr|mrp|mean return period|recurrence interval",
+    "probability": "probability|prob|poe|pe|probability of exceedance|exceedance probability",
+    "annual_probability": "aep|apoe|ape|annual probability|annual poe|"
+    "annual exceedance probability|annual probability of exceedance",
+    "time": "time|years|investigation time|exposure time|time span",
+    "magnitude": "magnitude|mag|m|mw|moment magnitude",
+    "distance": "distance|dist|r|d",
+    "contribution": "contribution|contrib|share|fraction|percent|percentage|pct|%|"
+    "hazard contribution|contribution to hazard|percent contribution|% contribution",
+    "branch": "branch|branch id|rlz|rlz id|realization|realisation|logic tree branch",
+    "weight": "weight|wt|w|branch weight|range weight|scenario weight",
+    "statistic": "statistic|stat|quantile|fractile|percentile",
+    "range": "range|distance range",
+    "procedure": "procedure",
+    "summed": "eps|epsilon|ε|trt|source|tectonic region",  # dimensions that are added up
+}
+_ROLES = {word: role for role, words in _SYNONYMS.items() for word in words.split("|")}
+_ROLES |= {word.replace(" ", ""): role for word, role in _ROLES.items()}
+
+_METRICS: dict[Metric, str] = {
+    "rjb": r"r ?jb|jb|joyner boore",
+    "rrup": r"r ?rup|rup|rupture|rcd|closest",
+    "repi": r"r ?epi|epi|epicentral",
+    "rhypo": r"r ?hypo?|hypo|hypocentral",
+}
+_EDGES = {"min": "near", "lower": "near", "from": "near", "max": "far", "upper": "far", "to": "far"}
+
+_PER_YEAR = ("1/yr", "1/y", "1/a", "1/year", "/yr", "/y", "/a", "/year", "peryear", "peryr")
+ACCELERATION = {
+    **{"g": 1.0, "%g": 0.01, "gal": 0.01 / GRAVITY},
+    **{
+        f"{length}{per}": metres / GRAVITY
+        for length, metres in (("m", 1.0), ("cm", 0.01), ("mm", 0.001))
+        for per in ("/s2", "/s/s", "s-2", "s2", "/sec2", "/sec/sec")
+    },
+}
+RATE = dict.fromkeys((*_PER_YEAR, "yr-1", "y-1", "a-1", "year-1", "annual"), 1.0)
+YEARS = dict.fromkeys(("yr", "yrs", "y", "a", "year", "years"), 1.0)
+LENGTH = {"km": 1.0, "m": 0.001}
+SECONDS = dict.fromkeys(("s", "sec", "seconds"), 1.0)
+HERTZ = {"hz": 1.0}
+FRACTION = {"%": 0.01, "percent": 0.01, "pct": 0.01, "fraction": 1.0}
+_ALL_UNITS = {
+    *ACCELERATION,
+    *RATE,
+    *YEARS,
+    *LENGTH,
+    *SECONDS,
+    *HERTZ,
+    *FRACTION,
+    "m/s",
+    "cm/s",
+    "gs",
+}
+
+_YEARS_IN = re.compile(r"(?:in |/ ?)?(\d+(?:\.\d+)?)[ _-]?(?:years?|yrs?|y|a)\b")
+
+
+@dataclass(frozen=True)
+class Heading:
+    word: str  # in lower case, with single spaces and without the unit
+    role: str | None = None  # a key of _SYNONYMS, or "measure" for the name of one
+    unit: str = ""  # without spaces; empty where none is stated
+    imt: str | None = None
+    metric: Metric | None = None
+    years: float | None = None  # of a probability
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str) -> Heading:
+    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
+    if name := imt.parse(plain):
+        return Heading(plain, "measure", imt=name)
+    years = _YEARS_IN.search(plain.replace("_", " "))
+    if years and plain.startswith(("p", "exceed")):
+        rest = heading(re.sub(r"[(\[] *[)\]]", "", _YEARS_IN.sub("", plain.replace("_", " "))))
+        if rest.role == "probability":
+            return Heading(rest.word, rest.role, rest.unit, years=float(years[1]))
+    for words, unit in _readings(plain):
+        if (found := _meaning(words, unit)).role:
+            return found
+    words, unit = _readings(plain)[-1]
+    return Heading(_spaced(words), unit=unit)
+
+
+def _spaced(words: str) -> str:
+    return " ".join(re.sub(r"[_.,:*-]", " ", words).replace("exceedence", "exceedance").split())
+
+
+def _readings(plain: str) -> list[tuple[str, str]]:
+    """The ways to part a heading into words and a unit, the longest unit last."""
+    readings = [(plain, "")]
+    for gap in reversed(list(re.finditer(r" in | ?/ ?|, ?|[ _]", plain))):
+        unit = _unit(plain[gap.end() :])
+        if "/" in gap[0] and "/" + unit in RATE:
+            unit = "/" + unit
+        if unit in _ALL_UNITS:
+            readings.append((plain[: gap.start()], unit))
+    if bracket := re.fullmatch(r"(.*?) *(?:\(([^()]*)\)|\[(.*)\])", plain):
+        readings.append((bracket[1], _unit(bracket[2] or bracket[3] or "")))
+    return readings[:1] + sorted(readings[1:], key=lambda reading: -len(reading[0]))
+
+
+def _unit(text: str) -> str:
+    unit = re.sub(r"[\s^*·_]", "", text.removeprefix("in "))
+    return "" if unit == "-" else unit
+
+
+def _meaning(words: str, unit: str) -> Heading:
+    word = _spaced(words)
+    if name := imt.parse(words.strip(" _")):
+        return Heading(word, "measure", unit, imt=name)
+    *start, last = word.split() or [""]
+    role, stem = (_EDGES[last], " ".join(start)) if last in _EDGES and start else ("distance", word)
+    is_distance = _ROLES.get(stem) == "distance"
+    for metric, pattern in _METRICS.items():
+        if re.fullmatch(rf"(?:distance |dist )?\(?(?:{pattern})\)?(?: distance| dist)?", stem):
+            return Heading(word, role, unit, metric=metric)
+        if is_distance and (named := re.fullmatch(rf"(?:{pattern}),?(km|m)?", unit)):
+            return Heading(word, role, named[1] or "", metric=metric)
+    if is_distance:
+        return Heading(word, role, unit)
+    if _ROLES.get(word) == "frequency" and unit in RATE:
+        return Heading(word, "rate", unit)
+    return Heading(word, _ROLES.get(word), unit)

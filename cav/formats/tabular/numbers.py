@@ -1,0 +1,60 @@
+"""Numbers as people and Fortran write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_NO_LETTER = re.compile(r"([+-]?\d*\.\d+)([+-]\d{2,3})")  # Fortran drops the E from E-100
+_TIMES_TEN = re.compile(r"(?:(.+?) *[x×*·] *)?10(?:\^|\*\*)\(?([+-]?\d+)\)?")
+_SUPERSCRIPT = re.compile("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 2,475 or 2.475
+_DECIMAL = re.compile(r"[+-]?\d*([.,])\d+([eEdD][+-]?\d+)? ?%?")
+
+
+class NotANumber(ValueError):
+    """Says what is wrong with the text, to follow the text itself in a message."""
+
+
+def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
+    """The decimal marks that the cells use beyond doubt."""
+    stripped = (cell.strip() for cell in cells)
+    found = (_DECIMAL.fullmatch(cell) for cell in stripped if not _IN_DOUBT.fullmatch(cell))
+    return frozenset(match[1] for match in found if match)
+
+
+def parse(text: str, marks: frozenset[str] = frozenset("."), *, large: bool = False) -> float:
+    """The value of a cell in a table that uses these decimal marks.
+
+    Digits in groups of three are expected only in a column of `large` values.
+    """
+    word = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub("^", text)).strip().lower()
+    word = word.replace("−", "-").replace("–", "-").removeprefix("'")
+    if word.endswith("%"):
+        return parse(word[:-1].replace("%", "?"), marks) / 100
+    if doubt := _IN_DOUBT.fullmatch(word):
+        mark = doubt[1]
+        if marks == {mark} or (not marks and mark == "." and not large):
+            return float(word.replace(",", "."))
+        if large and len(marks) == 1:
+            return float(word.replace(mark, ""))
+        raise NotANumber(
+            f"is ambiguous: it may be {word.replace(mark, '')} or {word.replace(',', '.')}0; "
+            "write it in one of those ways"
+        )
+    if grouped := _GROUPED.fullmatch(word):
+        word = word.replace(grouped[1], "")
+    word = word.replace(",", ".").replace("d", "e")
+    if match := _NO_LETTER.fullmatch(word) or _TIMES_TEN.fullmatch(word):
+        word = f"{match[1] or 1}e{match[2]}"
+    if not _PLAIN.fullmatch(word):
+        raise NotANumber("is not a number")
+    return float(word)
+
+
+def number_or_none(text: str) -> float | None:
+    try:
+        return parse(text, decimal_marks([text]) or frozenset(re.findall("[.,]", text)))
+    except NotANumber:
+        return None

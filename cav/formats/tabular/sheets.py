@@ -1,0 +1,172 @@
+"""A file as sheets of text cells: delimited text, spreadsheets and Parquet."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from cav.errors import InputError
+from cav.formats.source import MAX_FILE_BYTES, InputFile, check_rows
+from cav.formats.text import decode
+
+MAX_SHEET_CELLS = 30_000_000  # rows times columns of a spreadsheet, empty cells included
+
+_DELIMITERS = ("\t", ";", "|", ",")
+_SAMPLE_LINES = 60
+_CELL_REFERENCE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    source: str  # the file, and the sheet's name if there is one
+    name: str  # of the sheet or file, which may say what is in it
+    rows: list[list[str]]  # without the empty ones
+    lines: list[int]  # each row's number as an editor shows it
+    ends_cleanly: bool = True  # False for text with no line end after its last row
+    guessed_encoding: str | None = None
+
+
+def is_table(file: InputFile) -> bool:
+    """Whether the file is text, a spreadsheet or Parquet."""
+    return bool(file.head) or _binary_kind(file) is not None
+
+
+def read_sheets(file: InputFile) -> list[Sheet]:
+    kind = None if file.head and not file.head.startswith("PAR1") else _binary_kind(file)
+    if kind is None:
+        return [_delimited(file)]
+    data = file.read()
+    try:
+        return _spreadsheet(file, data) if kind == "spreadsheet" else [_parquet(file, data)]
+    except InputError:
+        raise
+    except Exception as error:  # the libraries' own errors have no common class
+        raise InputError(f"{file.name}: a damaged {kind} file ({error}); save it again") from None
+
+
+def _binary_kind(file: InputFile) -> str | None:
+    start, suffix = file.first_bytes(4), file.path.suffix.lower()
+    if start == b"PAR1":
+        return "Parquet"
+    is_container = start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+    other_kinds = (".zip", ".doc", ".docx", ".ppt", ".pptx", ".odt", ".odp", ".msg", ".db", ".npz")
+    return "spreadsheet" if is_container and suffix not in other_kinds else None
+
+
+def split_line(line: str) -> list[str]:
+    """The cells of one line, whatever its delimiter."""
+    return [cell.strip() for cell in next(iter(_cells([line], _delimiter([line]))), [])]
+
+
+def _delimited(file: InputFile) -> Sheet:
+    text, guess = decode(file.read())
+    check_rows(file.name, text.count("\n"))
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{file.name}, row {line}: binary data in a text file; it is damaged")
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE):
+        delimiter, lines[0] = declared[1], ""
+    else:
+        delimiter = _delimiter(lines)
+    rows, numbers, reader = [], [], _cells(lines, delimiter)
+    try:
+        for count, row in enumerate(reader, 1):
+            if row and (row[0].strip() or "".join(row).strip()):
+                rows.append(row)
+                numbers.append(getattr(reader, "line_num", count))
+    except csv.Error as error:
+        row_number = numbers[-1] + 1 if numbers else 1
+        raise InputError(f"{file.name}, row {row_number}: {error}; is a quote left open?") from None
+    return Sheet(file.name, file.path.stem, rows, numbers, not lines[-1].strip(), guess)
+
+
+def _cells(lines: list[str], delimiter: str | None) -> Iterable[list[str]]:
+    # A comment is one cell whatever it holds. OpenQuake's can be longer than csv's limit.
+    lines = ["#" + line[1:9000].replace('"', "") if line[:1] == "#" else line for line in lines]
+    if delimiter is None:  # a unit in brackets belongs to the word before it
+        cell = re.compile(r'"[^"]*"|\S+(?: +(?:\([^)]*\)|\[[^\]]*\]))*')
+        return ([word.strip('"') for word in cell.findall(line)] for line in lines)
+    return csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+
+
+def _delimiter(lines: Sequence[str]) -> str | None:
+    """The first delimiter that most rows of numbers have; None for runs of spaces.
+
+    The comma comes last, because beside any other delimiter it is a decimal comma.
+    """
+    sample = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines[: 5 * _SAMPLE_LINES]]
+    sample = [line for line in sample if line and line[0] != "#"][:_SAMPLE_LINES]
+    sample = [line for line in sample if re.search(r"\d\W*$", line)] or sample
+    for delimiter in _DELIMITERS:
+        if 2 * sum(delimiter in line for line in sample) > len(sample):
+            spaced = delimiter == "," and all(re.search(r"\d,\d\S* +\d", s) for s in sample[-3:])
+            return None if spaced else delimiter
+    return None
+
+
+def _text(value: object) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    text = repr(value).removesuffix(".0")
+    # A number that was stored as one is never in doubt, as the text 2.475 can be.
+    return text + "0" if text[-4:-3] == "." and "e" not in text else text
+
+
+def _sheet(source: str, name: str, values: Iterable[Iterable[object]]) -> Sheet:
+    rows = {number: [_text(value) for value in row] for number, row in enumerate(values, 1)}
+    rows = {number: row for number, row in rows.items() if "".join(row).strip()}
+    return Sheet(source, name, list(rows.values()), list(rows))
+
+
+def _parquet(file: InputFile, data: bytes) -> Sheet:
+    import pyarrow.parquet
+
+    stored = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+    check_rows(file.name, stored.metadata.num_rows)
+    _check_cells(file, stored.metadata.num_rows * stored.metadata.num_columns)
+    table = stored.read()
+    rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
+    return _sheet(file.name, file.path.stem, [table.column_names, *rows])
+
+
+def _spreadsheet(file: InputFile, data: bytes) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook
+
+    if data.startswith(b"PK"):
+        _check_extent(file, zipfile.ZipFile(io.BytesIO(data)))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    return [
+        _sheet(
+            f"{file.name}, sheet '{name}'",
+            name if len(book.sheet_names) > 1 else f"{file.path.stem} {name}",
+            book.get_sheet_by_name(name).to_python(skip_empty_area=False),
+        )
+        for name in book.sheet_names
+    ]
+
+
+def _check_extent(file: InputFile, book: zipfile.ZipFile) -> None:
+    """A sheet is read as a full rectangle, so one stray far cell could exhaust the memory."""
+    if sum(member.file_size for member in book.infolist()) > MAX_FILE_BYTES:
+        raise InputError(
+            f"{file.name}: unpacks to over the size limit of {MAX_FILE_BYTES // 2**20} MiB"
+        )
+    for name in book.namelist():
+        if "worksheets/" in name:
+            rows = columns = 0
+            for cell in _CELL_REFERENCE.finditer(book.read(name)):
+                column = sum((c - 64) * 26**i for i, c in enumerate(reversed(cell[1])))
+                rows, columns = max(rows, int(cell[2])), max(columns, column)
+            _check_cells(file, rows * columns)
+
+
+def _check_cells(file: InputFile, cells: int) -> None:
+    if cells > MAX_SHEET_CELLS:
+        raise InputError(
+            f"{file.name}: a table spans {cells:,} cells, over the limit of {MAX_SHEET_CELLS:,}"
+        )

@@ -1,0 +1,200 @@
+"""Columns under a header row, with errors that name the file, the row and the column."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from cav.arrays import Array
+from cav.errors import InputError
+from cav.formats.tabular import numbers
+from cav.formats.tabular.sheets import Sheet
+
+_HEADER_WITHIN = 60  # rows
+_MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"))
+_TOTALS = frozenset(("total", "totals", "sum", "total:", "sum:", "grand total"))
+_UNIT = re.compile(r"[(\[]?\s*(g|%|-|s|hz|km|c?m/s\S*|gal|1?/\s?\w+|years?|yrs?|mw)\s*[)\]]?", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    sheet: Sheet
+    titles: list[str]  # the rows above the header
+    header: list[str]
+    columns: list[tuple[str, ...]]
+    lines: list[int]
+
+    @property
+    def source(self) -> str:
+        return self.sheet.source
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.source}, row {self.lines[row]}: {cause}")
+
+    def text(self, column: int) -> list[str]:
+        """A column of labels, none of which may be empty."""
+        cells = [cell.strip() for cell in self.columns[column]]
+        if "" in cells:
+            raise self.error(cells.index(""), f"'{self.header[column]}' is empty; fill it in")
+        return cells
+
+    def mapped(self, column: int, convert: Callable[[str], Any], expected: str) -> list[Any]:
+        """A column of labels through `convert`, which gives None for one that it does not know."""
+        cells = self.text(column)
+        values = {cell: convert(cell) for cell in dict.fromkeys(cells)}
+        for cell, value in values.items():
+            if value is None:
+                raise self.error(cells.index(cell), f"'{cell:.40}' is not {expected}")
+        return [values[cell] for cell in cells]
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any("," in "".join(column) for column in self.columns)
+
+    @cached_property
+    def marks(self) -> frozenset[str]:
+        return numbers.decimal_marks(set(chain.from_iterable(self.columns)))
+
+    def numbers(self, column: int, *, gaps: bool = False, large: bool = False) -> Array:
+        """A column of finite numbers. With `gaps`, an empty cell or NaN is allowed, as NaN."""
+        cells = self.columns[column]
+        if not large and (values := self._plain_numbers([column])) is not None:
+            return values[0]
+        parsed = {}
+        for row, cell in enumerate(cells):
+            if cell not in parsed:
+                parsed[cell] = self._number(row, column, gaps, large)
+        return np.array([parsed[cell] for cell in cells], dtype=float)
+
+    def matrix(self, columns: Sequence[int], *, gaps: bool = False) -> Array:
+        """Several columns of numbers, as [row, column]."""
+        if (values := self._plain_numbers(columns)) is None:
+            values = np.array([self.numbers(column, gaps=gaps) for column in columns])
+        return values.T
+
+    def _plain_numbers(self, columns: Sequence[int]) -> Array | None:
+        """The quick way, for cells that Python itself reads rightly."""
+        cells = [self.columns[column] for column in columns]
+        if self._has_commas or any("_" in "".join(column) for column in cells):
+            return None
+        try:
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def _number(self, row: int, column: int, gaps: bool, large: bool) -> float:
+        cell, heading = self.columns[column][row].strip(), self.header[column]
+        if gaps and cell.lower() in _MISSING:
+            return np.nan
+        if not cell:
+            cut = "; is the file cut off?" if row == len(self) - 1 else ""
+            raise self.error(row, f"'{heading}' has no value{cut}")
+        try:
+            value = numbers.parse(cell, self.marks, large=large)
+        except numbers.NotANumber as fault:
+            raise self.error(row, f"'{cell:.40}' under '{heading}' {fault}") from None
+        if not np.isfinite(value):
+            raise self.error(row, f"'{cell:.40}' under '{heading}' is not finite")
+        return value
+
+    def require(self, holds: Array, column: int, cause: str) -> None:
+        """Refuse the first row in which a condition on a column fails."""
+        if not holds.all():
+            row = int(np.argmin(holds))
+            cell = self.columns[column][row].strip()
+            raise self.error(row, f"{cell} under '{self.header[column]}' {cause}")
+
+    def require_distinct(self, *keys: Iterable[Hashable]) -> None:
+        seen: dict[Hashable, int] = {}
+        for row, key in enumerate(zip(*keys, strict=True)):
+            if (first := seen.setdefault(key, row)) != row:
+                raise self.error(row, f"a duplicate of row {self.lines[first]}; remove one of them")
+
+
+def groups(*keys: Iterable[Hashable]) -> dict[tuple[Any, ...], Array]:
+    """The rows that share each combination of keys, in order of first appearance."""
+    rows = defaultdict(list)
+    for row, key in enumerate(zip(*keys, strict=True)):
+        rows[key].append(row)
+    return {key: np.array(found) for key, found in rows.items()}
+
+
+def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """The table under the first row that looks like a header; None if there is no such row."""
+    for index, row in enumerate(sheet.rows[:_HEADER_WITHIN]):
+        cells = [cell.strip() for cell in row]
+        cells[0] = cells[0].lstrip("# ")
+        if is_header(cells):
+            return table_under(sheet, index + 1, cells, titles=index)
+    return None
+
+
+def table_under(sheet: Sheet, start: int, header: list[str], titles: int) -> Table:
+    rows, lines = sheet.rows[start:], sheet.lines[start:]
+    if rows and _is_unit_row(rows[0]):
+        units = [cell.strip(" ()[]") for cell in rows[0]] + [""] * len(header)
+        header = [f"{h} ({unit})" if unit else h for h, unit in zip(header, units, strict=False)]
+        rows, lines = rows[1:], lines[1:]
+    while header and not header[-1]:
+        header = header[:-1]
+    repeated = sheet.rows[start - 1] if start > titles else None
+    kept = [i for i, row in enumerate(rows) if row != repeated and not _is_remark(row)]
+    while len(kept) > 1 and _is_footnote(rows[kept[-1]], len(header)):
+        kept.pop()
+    rows, lines = [rows[i] for i in kept], [lines[i] for i in kept]
+    if not rows:
+        raise InputError(f"{sheet.source}: the table has a header but no rows")
+
+    width = len(header)
+    for i, row in enumerate(rows):
+        if len(row) > width and "".join(row[width:]).strip():
+            raise InputError(
+                f"{sheet.source}, row {lines[i]}: {len(row)} values under {width} headings; "
+                "with decimal commas, separate the columns by semicolons"
+            )
+        if len(row) != width:
+            rows[i] = (row + [""] * width)[:width]
+    above = [" ".join(cell.strip() for cell in row).strip("# ") for row in sheet.rows[:titles]]
+    table = Table(sheet, above, header, list(zip(*rows, strict=True)), lines)
+    if not sheet.ends_cleanly and lines[-1] == sheet.lines[-1] and _ends_early(rows):
+        raise table.error(-1, f"the file is cut off in the middle of '{rows[-1][-1]}'")
+    return table
+
+
+def _is_unit_row(row: Sequence[str]) -> bool:
+    return all(_UNIT.fullmatch(cell.strip()) for cell in row if cell.strip())
+
+
+def _is_remark(row: Sequence[str]) -> bool:
+    first = row[0].strip() or next((cell.strip() for cell in row if cell.strip()), "")
+    is_comment = first[:1] == "#" and not re.match(r"#(\d|[A-Z/0]+[!?]|N/A|##)", first)
+    return is_comment or first.lower() in _TOTALS or (set(first) == {"-"} and len(first) > 2)
+
+
+def _is_footnote(row: Sequence[str], width: int) -> bool:
+    """A last row of words, as opposed to a row of data that is cut short."""
+    cells = [cell.strip() for cell in row if cell.strip()]
+    if len(cells) == 1 and len(row) < width:
+        return bool(re.search(r"[^\W\d]{3}.*[ :].*\w", cells[0]))
+    has_numbers = any(numbers.number_or_none(cell) is not None for cell in cells)
+    return not has_numbers and bool(re.search(r"[^\W\d]{3}.*[ :].*\w", " ".join(cells)))
+
+
+def _ends_early(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the last cell is the beginning of a number in the fixed format of those before."""
+    earlier = [row[-1] for row in rows[-6:-1]] if len(rows) > 2 else list(rows[-1][-4:-1])
+    shapes = {re.sub(r"[+-]", "-", re.sub(r"\d", "0", cell.strip().lower())) for cell in earlier}
+    last = re.sub(r"[+-]", "-", re.sub(r"\d", "0", rows[-1][-1].strip().lower()))
+    if len(shapes) != 1 or rows[-1][-1].strip() in ("", "0"):
+        return False
+    shape = shapes.pop()
+    return ("e" in shape or len(shape) > 8) and shape != last and shape.startswith(last)

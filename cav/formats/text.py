@@ -1,0 +1,57 @@
+"""Bytes to text, however they were saved."""
+
+import codecs
+import re
+from typing import NamedTuple
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Decoded(NamedTuple):
+    text: str  # with \n for every line end
+    guessed_encoding: str | None  # a legacy code page, which a file cannot declare
+
+
+def decode(data: bytes, *, partial: bool = False) -> Decoded:
+    """With `partial`, the data may end inside a character."""
+    guess = None
+    if encoding := _wide_encoding(data):
+        text = data.decode(encoding, errors="replace")
+    else:
+        try:
+            text = codecs.getincrementaldecoder("utf-8")().decode(data, final=not partial)
+        except UnicodeDecodeError:
+            guess = "cp1252" if partial else _code_page(data)
+            text = data.decode(guess, errors="replace")
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
+    if "\r" in text:
+        text = re.sub(r"\r+\n", "\n", text)
+        # A lone carriage return ends a line in an old Mac file, and is a stray in any other.
+        text = text.replace("\r", "\n" if text.count("\r") > 3 * text.count("\n") else " ")
+    return Decoded(text, guess)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) <= len(start) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """Single accented letters give a detector nothing to go on; whole foreign words do."""
+    if words := re.findall(rb"[\x80-\xff]{3,}", data[:200_000]):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b" ".join(words)).best():
+            return best.encoding if "utf" not in best.encoding else "cp1252"
+    return "cp1252"
