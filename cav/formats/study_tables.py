@@ -1,0 +1,135 @@
+"""The small tables that a study file can name: spectra, factors and component lists."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cav.errors import InputError, listing
+from cav.formats.source import InputFile
+from cav.formats.tabular import headings, numbers
+from cav.formats.tabular.columns import Columns
+from cav.formats.tabular.sheets import read_sheets
+from cav.formats.tabular.table import find_table
+from cav.hazard import imt as imts
+
+_FACTOR = ("factor", "correction", "site correction", "amplification", "af", "ratio")
+_NAME = ("name", "component", "id", "ssc", "event")
+_COMPONENT_COLUMNS = {
+    "median": ("median", "am", "a m", "median capacity", "c50"),
+    "hclpf": ("hclpf",),
+    "capacity_1pct": ("capacity 1pct", "c1", "c1%", "1% capacity"),
+    "beta": ("beta", "β", "beta c", "βc", "β c", "betac"),
+    "beta_r": ("beta r", "βr", "β r", "betar", "br"),
+    "beta_u": ("beta u", "βu", "β u", "betau", "bu"),
+}
+
+
+def open_table(
+    path: Path, is_header: Callable[[list[headings.Heading]], bool], needs: str
+) -> Columns:
+    """The first table in a file whose headings pass the test."""
+    for sheet in read_sheets(InputFile.at(path)):
+        if table := find_table(
+            sheet, lambda cells: is_header([headings.heading(c) for c in cells])
+        ):
+            return Columns(table)
+    raise InputError(f"{path}: no header row with {needs}")
+
+
+def _is_axis(found: headings.Heading) -> bool:
+    return found.role in ("frequency", "period")
+
+
+def _frequencies(columns: Columns) -> list[float]:
+    table, column = columns.table, columns.need("frequency", "period")
+    stated = columns.headings[column]
+    columns.scale(column, headings.SECONDS | headings.HERTZ)
+    in_hz = stated.unit == "hz" or (not stated.unit and stated.role == "frequency")
+
+    def hertz(text: str) -> float | None:
+        if imts.parse(text) == imts.PGA or text.upper() == "ZPA":
+            return imts.PGA_FREQUENCY
+        try:
+            value = numbers.parse(text, table.marks)
+        except numbers.NotANumber:
+            return None
+        return None if value < 0 else (value or None) if in_hz else imts.frequency(value)
+
+    found = table.mapped(column, hertz, "a frequency or a period")
+    table.require_distinct(found)
+    return found
+
+
+def read_spectrum(path: Path) -> list[tuple[float, float]]:
+    """Points of frequency in Hz and amplitude in g."""
+    columns = open_table(
+        path,
+        lambda found: any(map(_is_axis, found)) and any(h.role == "amplitude" for h in found),
+        "'frequency (Hz)' or 'period (s)', and 'amplitude (g)'",
+    )
+    amplitude = columns.quantity(columns.need("amplitude"), headings.ACCELERATION, positive=True)
+    return sorted(zip(_frequencies(columns), amplitude.tolist(), strict=True))
+
+
+def _factors(columns: Columns) -> list[float]:
+    column = columns.named(*_FACTOR)
+    assert column is not None
+    return columns.quantity(column, {}, positive=True).tolist()
+
+
+def read_site_correction(path: Path) -> list[tuple[float, float]]:
+    columns = open_table(
+        path,
+        lambda found: any(map(_is_axis, found)) and any(h.word in _FACTOR for h in found),
+        "'frequency (Hz)' or 'period (s)', and 'factor'",
+    )
+    return sorted(zip(_frequencies(columns), _factors(columns), strict=True))
+
+
+def read_amplification(path: Path) -> list[tuple[float, float]]:
+    """Points of the hazard's PGA in g, and the surface PGA over it."""
+    pga = ("pga", "rock pga", "pga rock", "amplitude")
+    columns = open_table(
+        path,
+        lambda found: all(any(h.word in words for h in found) for words in (pga, _FACTOR)),
+        "'pga' and 'factor'",
+    )
+    column = columns.named(*pga)
+    assert column is not None
+    amplitude = columns.quantity(column, headings.ACCELERATION, positive=True).tolist()
+    columns.table.require_distinct(amplitude)
+    return sorted(zip(amplitude, _factors(columns), strict=True))
+
+
+def read_components(path: Path) -> dict[str, dict[str, Any]]:
+    """Each component's keys, as a study file would give them."""
+    capacities = ("median", "hclpf", "capacity_1pct")
+    words = [word for key in capacities for word in _COMPONENT_COLUMNS[key]]
+    columns = open_table(
+        path,
+        lambda found: any(h.word in _NAME for h in found) and any(h.word in words for h in found),
+        f"'name' and one of {listing(capacities)}",
+    )
+    table, column = columns.table, columns.named(*_NAME)
+    assert column is not None
+    names = table.text(column)
+    table.require_distinct(names)
+    components: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for key, synonyms in _COMPONENT_COLUMNS.items():
+        if (column := columns.named(*synonyms)) is not None:
+            units = headings.ACCELERATION if key in capacities else {}
+            values = columns.quantity(column, units, positive=key != "beta_u", gaps=True)
+            for row in np.flatnonzero(~np.isnan(values)):
+                components[names[row]][key] = float(values[row])
+    for key, column in (
+        ("label", columns.named("label", "description")),
+        ("imt", columns.find("imt")),
+    ):
+        for name, cell in (
+            zip(names, table.columns[column], strict=True) if column is not None else ()
+        ):
+            if cell.strip():
+                components[name][key] = cell.strip()
+    return components
