@@ -1,0 +1,28 @@
+"""An equation as the TOML file that a study names under [kluegel.equations]."""
+
+import dataclasses
+import json
+from typing import Any
+
+from cav.formats.toml import FORMAT
+from cav.models.equations import Equation
+
+
+def equation_toml(equation: Equation, remarks: list[str]) -> str:
+    lines = [f"# {' '.join(remark.split())}" for remark in remarks]
+    return (
+        "\n".join([*lines, f"format = {FORMAT}", *_lines(dataclasses.asdict(equation), "")]) + "\n"
+    )
+
+
+def _lines(table: dict[str, Any], prefix: str) -> list[str]:
+    given = {key: value for key, value in table.items() if value is not None}
+    lines = [
+        f"{key} = {json.dumps(value, ensure_ascii=False)}"
+        for key, value in given.items()
+        if not isinstance(value, dict)
+    ]
+    for key, value in given.items():
+        if isinstance(value, dict) and (inner := _lines(value, f"{prefix}{key}.")):
+            lines += ["", f"[{prefix}{key}]", *inner]
+    return lines

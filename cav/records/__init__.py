@@ -1,0 +1,1 @@
+"""Measures of accelerograms, the OBE check, and regression of CAV equations."""

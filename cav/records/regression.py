@@ -1,0 +1,123 @@
+"""Nonlinear least squares for the paper's forms (section 3.2), with standard errors."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from cav.arrays import Array
+from cav.errors import InputError, listing
+from cav.records.flatfile import Flatfile
+
+ROWS_FOR_EACH_COEFFICIENT = 5
+
+_DEPTH_STARTS = (3.0, 10.0, 30.0)  # km
+_DEPTHS = (0.1, 200.0)  # km; a pseudo-depth that ends on either has run away
+_WORST_CONDITION = 1e7
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    name: str
+    coefficients: dict[str, float]
+    std_errors: dict[str, float]
+    sigma: float
+    residual: Array
+    unit: str  # of the residuals and σ
+    data: Flatfile
+
+
+def regress(
+    name: str,
+    data: Flatfile,
+    observed: Array,
+    model: Callable[..., Array],
+    starts: Sequence[dict[str, float]],
+    unit: str = "log10",
+) -> Regression:
+    """The best fit from any of the starting values. `h` and `c4` are pseudo-depths."""
+    names = list(starts[0])
+    if len(data) < (least := ROWS_FOR_EACH_COEFFICIENT * len(names)):
+        dropped = listing(f"{count} ({reason})" for reason, count in data.dropped.items())
+        raise InputError(
+            f"{data.source}: too few rows for {name}: {len(data)}, where {least} are needed. "
+            f"Dropped: {dropped or 'none'}"
+        )
+    bounds = np.array([_DEPTHS if key in ("h", "c4") else (-np.inf, np.inf) for key in names]).T
+    with np.errstate(all="ignore"):
+        fits = [
+            least_squares(
+                lambda p: observed - model(*p),
+                list(start.values()),
+                jac="3-point",
+                bounds=bounds,
+                x_scale="jac",
+                ftol=1e-13,
+                xtol=1e-13,
+            )
+            for start in starts
+        ]
+    best = min(fits, key=lambda fit: (not fit.success, fit.cost))
+    scale = np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
+    ran_away = [
+        k for k, x, b in zip(names, best.x, bounds.T, strict=True) if np.isclose(x, b, 1e-3).any()
+    ]
+    if not best.success or ran_away or np.linalg.cond(best.jac / scale) > _WORST_CONDITION:
+        cause = f"{ran_away[0]} runs away" if ran_away else "the data do not fix every coefficient"
+        raise InputError(
+            f"{data.source}: the fit of {name} does not converge: {cause}. It needs a wider spread "
+            "of magnitudes and distances, near ones above all"
+        )
+    sigma = float(np.sqrt(2 * best.cost / (len(data) - len(names))))
+    errors = sigma * np.linalg.norm(np.linalg.pinv(best.jac / scale), axis=1) / scale
+    values = (dict(zip(names, found.tolist(), strict=True)) for found in (best.x, errors))
+    return Regression(name, next(values), next(values), sigma, best.fun, unit, data)
+
+
+def attenuation(data: Flatfile, measure: str) -> Regression:
+    """Eq. 7, for `cav` or `pga`."""
+    data = data.having(measure)
+    m, distance = data["magnitude"], data["distance"]
+
+    def model(b1: float, b2: float, b3: float, b4: float, b5: float, h: float) -> Array:
+        r = np.hypot(distance, h)
+        return b1 + b2 * m + b3 * np.log10(r) + b4 * r + b5 * (m - 5) ** 2
+
+    starts = [{"b1": -3, "b2": 0.7, "b3": -1, "b4": 0, "b5": 0, "h": h} for h in _DEPTH_STARTS]
+    return regress(f"eq. 7 for {measure.upper()}", data, np.log10(data[measure]), model, starts)
+
+
+def _long_records(data: Flatfile) -> Flatfile:
+    data = data.without(np.isnan(data["duration"]), "no duration")
+    return data.without(data["duration"] < 1, "duration below 1 s").having("pga")
+
+
+def cav_from_duration(data: Flatfile) -> Regression:
+    """Eq. 10."""
+    data = _long_records(data).having("cav")
+
+    def model(a1: float, a2: float, a3: float, a4: float) -> Array:
+        return a1 * data["pga"] ** a2 * data["duration"] ** a3 + a4
+
+    starts = [{"a1": 0.1, "a2": 0.5, "a3": 1, "a4": 0}]
+    return regress("eq. 10 for CAV", data, data["cav"], model, starts, unit="g·s")
+
+
+def duration(data: Flatfile) -> Regression:
+    """Eq. 11."""
+    data = _long_records(data)
+
+    def model(c1: float, c2: float, c3: float, c4: float, c5: float) -> Array:
+        r = np.hypot(data["distance"], c4)
+        return c1 + c2 * data["magnitude"] + c3 * np.log10(r) + c5 / (1 + data["pga"])
+
+    starts = [{"c1": 0, "c2": 0.3, "c3": -1, "c4": h, "c5": 0} for h in _DEPTH_STARTS]
+    return regress("eq. 11 for duration", data, np.log10(data["duration"]), model, starts)
+
+
+def duration_probability(data: Flatfile, range_name: str) -> Regression:
+    """The straight line of eq. 12, through all the range's records as 1 or 0."""
+    name, m = f"P(duration ≥ 1 s) in {range_name}", data["magnitude"]
+    is_long, starts = (data["duration"] >= 1).astype(float), [{"intercept": 0.5, "slope": 0.01}]
+    return regress(name, data, is_long, lambda a, b: a + b * m, starts, unit="probability")
