@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+STUDIES ?= studies
+OUT ?= results
+FLAGS ?=
+# `make -j4 batch` gives the batch four workers.
+JOBS ?= $(patsubst -j%,%,$(filter -j%,$(MAKEFLAGS)))
+
+.PHONY: example batch test lint bench verify clean
+
+example: $(VENV)/.installed
+	$(BIN)/cavfilter run data/study.toml --out "$(OUT)" $(FLAGS)
+
+batch: $(VENV)/.installed
+	$(BIN)/cavfilter batch "$(STUDIES)" --out "$(OUT)" $(if $(JOBS),--jobs $(JOBS)) $(FLAGS)
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.installed
+	$(BIN)/python -m benchmarks $(ONLY)
+
+verify: $(VENV)/.installed
+	$(BIN)/python -m verification docs/verification.md
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; set PYTHON")'
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) --editable .
+	touch $@
+
+$(VENV)/.test: $(VENV)/.installed
+	$(PIP) --editable '.[test]'
+	touch $@
+
+$(VENV)/.lint: $(VENV)/.test
+	$(PIP) --editable '.[lint]'
+	touch $@

@@ -1,0 +1,146 @@
+"""Figures of fragility and risk."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cav.figures import style
+from cav.figures.style import METHODS, log_axes, panels
+from cav.results import Results
+from cav.risk.fragility import Fragility
+
+_STUDIES = {
+    "steps": "Number of steps",
+    "cutoff": "Lowest rate of the curve (1/yr)",
+    "slope": "Top of the decade that sets the slope (1/yr)",
+    "beta_at_median": "β, at the same median",
+    "beta_at_1pct": "β, at the same 1% capacity",
+}
+
+
+def fragilities(results: Results) -> Figure | None:
+    components, plant = (
+        results["fragilities"].nsmallest(25, "hclpf")[::-1],
+        results["plant_fragility"],
+    )
+    if components.empty:
+        return None
+    figure, (left, right) = panels(2, height=max(3.2, 0.2 * len(components) + 0.8))
+    y, amplitude = np.arange(len(components)), f"{plant.imt.iloc[0]} (g)"
+    left.hlines(y, components.hclpf, components["median"], style.GREY)
+    left.plot(components.hclpf, y, "D", color=style.VERMILION, label="HCLPF")
+    left.plot(components["median"], y, "o", color=style.BLUE, label="median")
+    left.set_yticks(y, [style.short(name, 26) for name in components.component])
+    left.set(title="Components, weakest first", xlabel=amplitude)
+
+    rising = plant[plant.probability.between(plant.probability.iloc[0] + 1e-4, 0.9999)]
+    shown = rising if len(rising) > 5 else plant
+    if shown.p05.notna().all():
+        label = "5% to 95% confidence"
+        right.fill_between(
+            shown.amplitude, shown.p05, shown.p95, color=style.GREY, alpha=0.25, lw=0, label=label
+        )
+        right.plot(shown.amplitude, shown.p50, color="black", ls="--", lw=1, label="50% confidence")
+    right.plot(shown.amplitude, shown.probability, color="black", label="mean")
+    right.set(
+        title="The plant",
+        xlabel=amplitude,
+        ylabel="Conditional core damage probability",
+        ylim=(0, 1.02),
+    )
+    for ax in (left, right):
+        log_axes(ax, "x")
+    style.legend(figure)
+    return figure
+
+
+def risk_by_interval(results: Results) -> Figure | None:
+    table = results["interval_risk"]
+    if table.empty:
+        return None
+    figure, (ax,) = panels(1, height=3.2)
+    count = table.method.nunique()
+    for i, (method, own) in enumerate(table.groupby("method", sort=False)):
+        x = np.arange(len(own)) + (i - (count - 1) / 2) * 0.8 / count
+        look = {
+            "color": METHODS[method]["color"],
+            "hatch": ("", "//", "..")[i],
+            "edgecolor": "white",
+            "lw": 0,
+        }
+        ax.bar(x, own.exact_frequency, 0.74 / count, label=method, **look)
+        ax.plot(
+            x,
+            own.frequency,
+            "D",
+            mfc="white",
+            mec="black",
+            ms=3.5,
+            label="as the intervals give it",
+        )
+    style.interval_axis(
+        ax, style.interval_labels(own.lower, own.upper), results["plant_capacity"].imt.iloc[0]
+    )
+    ax.set_ylabel("Core damage frequency (1/yr)")
+    ax.yaxis.set_major_formatter(style.number)
+    style.legend(figure)
+    return figure
+
+
+def updating(results: Results) -> Figure | None:
+    table = results["updating"]
+    if table.empty:
+        return None
+    names = table.component.unique()[:6]
+    figure, axes = panels(len(names), height=3.1)
+    for ax, name in zip(axes, names, strict=True):
+        stages = {
+            r.stage: Fragility(r.median, r.beta_r, r.beta_u)
+            for r in table[table.component == name].itertuples()
+        }
+        reach = [f.median * np.exp(z * f.beta) for f in stages.values() for z in (-3.2, 3.2)]
+        a = np.geomspace(min(reach), max(reach), 80)
+        for (stage, fragility), colour, dash in zip(
+            stages.items(), (style.GREY, style.BLUE), ("--", "-"), strict=True
+        ):
+            band = (fragility.probability(a, confidence) for confidence in (0.05, 0.95))
+            ax.fill_between(
+                a,
+                next(band),
+                next(band),
+                color=colour,
+                alpha=0.2,
+                lw=0,
+                label=f"{stage}, 5% to 95%",
+            )
+            ax.plot(a, fragility.probability(a), color=colour, ls=dash, label=f"{stage}, mean")
+        evidence = results.settings["plant"]["evidence"][name]
+        if trials := evidence["trials"]:
+            observed = (
+                [t["amplitude"] for t in trials],
+                [t["failures"] / t["units"] for t in trials],
+            )
+            ax.plot(*observed, "o", color=style.VERMILION, label="share failed in a trial")
+        if capacities := evidence["capacities"]:
+            ax.plot(capacities, [-0.03] * len(capacities), "k|", ms=8, label="measured capacity")
+        imt = results["plant_capacity"].imt.iloc[0]
+        ax.set(title=style.short(name), xlabel=f"{imt} (g)", ylabel="Probability of failure")
+        log_axes(ax, "x")
+    style.legend(figure, 3)
+    return figure
+
+
+def risk_sensitivity(results: Results) -> Figure | None:
+    table = results["risk_sensitivity"].query("0 < ratio < 1000")
+    if table.empty:
+        return None
+    figure, axes = panels(table.study.nunique(), height=2.5)
+    for ax, (study, rows) in zip(axes, table.groupby("study", sort=False), strict=True):
+        for method, own in rows.groupby("method", sort=False):
+            ax.plot(own.setting, own.ratio, label=method, **METHODS[method])
+        ax.set(xlabel=_STUDIES[study], ylabel="Frequency over the exact one")
+        if not study.startswith("beta"):
+            log_axes(ax, "xy" if study == "slope" else "x")
+        if study in ("cutoff", "slope"):
+            ax.invert_xaxis()
+    style.legend(figure)
+    return figure

@@ -1,0 +1,283 @@
+"""The `cavfilter` command: its arguments only. Each command imports its work when it is called,
+so that `--help` answers at once."""
+
+import gc
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import cav
+from cav.errors import InputError
+from pipeline.console import say
+from pipeline.process import tune_process
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class Metric(StrEnum):
+    rjb = "rjb"
+    rrup = "rrup"
+    repi = "repi"
+    rhypo = "rhypo"
+
+
+Study = Annotated[
+    Path, Argument(metavar="PATH", help="A study.toml, or a folder or zip of hazard files.")
+]
+Folder = Annotated[Path, Argument(metavar="DIR")]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+MaybeOut = Annotated[Path | None, Option(metavar="DIR", help="Also store the results there.")]
+Vs30 = Annotated[float | None, Option(help="The site's Vs30 in m/s; the epri method needs it.")]
+Distance = Annotated[
+    Metric | None, Option(case_sensitive=False, help="The distance metric of the files.")
+]
+Seed = Annotated[int | None, Option(help="The seed of the random numbers.")]
+Report = Annotated[bool, Option(help="Write report.html and its figures.")]
+Json = Annotated[bool, Option("--json", help="Write JSON to standard output.")]
+Site = Annotated[str | None, Option(help="The site, where there are several.")]
+Imt = Annotated[
+    str | None, Option(help="The fragility's intensity measure, such as PGA or SA(0.1).")
+]
+Median = Annotated[float | None, Option(help="The median capacity in g.")]
+Beta = Annotated[float | None, Option(help="The composite logarithmic standard deviation.")]
+Span = Annotated[
+    tuple[float, float] | None, Option(metavar="LOW HIGH", help="Use only these records.")
+]
+
+
+def _metric(distance: Metric | None) -> Any:
+    return distance and distance.value
+
+
+def _overrides(vs30: float | None, distance: Metric | None, seed: int | None) -> dict[str, Any]:
+    return {"vs30": vs30, "input.distance": _metric(distance), "seed": seed}
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cavfilter {cav.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Remove non-damaging earthquakes from a seismic hazard study, and carry it to plant risk.
+
+    Exit status 0 is success, and 2 is bad input.
+    """
+
+
+@app.command()
+def example(folder: Folder) -> None:
+    """Write the example study, and templates of the plain tables."""
+    from pipeline.commands.example import write_example
+
+    write_example(folder)
+
+
+@app.command()
+def run(
+    path: Study,
+    out: Out,
+    vs30: Vs30 = None,
+    distance: Distance = None,
+    seed: Seed = None,
+    jobs: Annotated[int, Option(min=1, help="Threads for the kernel.")] = 1,
+    report: Report = True,
+) -> None:
+    """Filter a study, and store its tables and report."""
+    from pipeline.commands.run import run_study
+
+    run_study(path, out, _overrides(vs30, distance, seed), jobs, report)
+
+
+@app.command()
+def inspect(path: Study, distance: Distance = None, json: Json = False) -> None:
+    """Say what is understood of the input, and what is skipped."""
+    from pipeline.commands.inspect import inspect_study
+
+    inspect_study(path, _overrides(None, distance, None), json)
+
+
+@app.command()
+def show(
+    folder: Folder, table: Annotated[str, Argument(metavar="TABLE")], site: Site = None
+) -> None:
+    """Write a result table as CSV to standard output."""
+    from pipeline.commands.show import show_table
+
+    show_table(folder, table, site)
+
+
+@app.command()
+def report(folder: Folder, site: Site = None) -> None:
+    """Make report.html again from the stored tables, or a batch's index."""
+    from pipeline.commands.report import remake_report
+
+    remake_report(folder, site)
+
+
+@app.command()
+def batch(
+    studies: Annotated[
+        Path, Argument(metavar="STUDIES", help="A folder of studies, or one study.")
+    ],
+    out: Out,
+    jobs: Annotated[
+        int | None, Option(min=1, help="Workers; one for each core if not given.")
+    ] = None,
+    by_site: Annotated[
+        bool, Option("--by-site", help="STUDIES is one study; run its sites apart.")
+    ] = False,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to use.")
+    ] = None,
+    vs30: Vs30 = None,
+    distance: Distance = None,
+    seed: Seed = None,
+    report: Report = True,
+) -> None:
+    """Run many studies, sites or variants; only what is out of date."""
+    from pipeline.commands.batch import run_batch
+
+    overrides = _overrides(vs30, distance, seed)
+    raise typer.Exit(run_batch(studies, out, overrides, by_site, report, jobs, scheduler))
+
+
+@app.command()
+def risk(
+    curve: Annotated[Path, Argument(metavar="CURVE", help="Hazard curves, or a result folder.")],
+    median: Annotated[float, Option(help="The median capacity in g.")],
+    beta: Annotated[float, Option(help="The composite logarithmic standard deviation.")],
+    imt: Imt = None,
+    site: Site = None,
+    edges: Annotated[
+        str | None, Option(metavar="'A B ...'", help="Also bin at these edges in g.")
+    ] = None,
+    steps: Annotated[
+        int | None, Option(min=1, max=10**6, help="Also use the paper's N steps.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Convolve a hazard curve with one fragility."""
+    from pipeline.commands.risk import convolve
+
+    convolve(curve, median, beta, imt, site, edges, steps, json)
+
+
+@app.command()
+def sensitivity(
+    path: Annotated[
+        Path, Argument(metavar="PATH", help="A study, hazard curves, or a result folder.")
+    ],
+    out: MaybeOut = None,
+    median: Median = None,
+    beta: Beta = None,
+    imt: Imt = None,
+    site: Site = None,
+    vs30: Vs30 = None,
+    distance: Distance = None,
+    seed: Seed = None,
+    report: Report = True,
+    json: Json = False,
+) -> None:
+    """Show which assumptions matter, to the filter and to the risk."""
+    from pipeline.commands.sensitivity import run_sensitivity
+
+    overrides = _overrides(vs30, distance, seed)
+    run_sensitivity(path, out, overrides, median, beta, imt, site, report, json)
+
+
+@app.command()
+def compare(
+    old: Annotated[Path, Argument(metavar="OLD", help="A result folder, or hazard curves.")],
+    new: Annotated[Path, Argument(metavar="NEW")],
+    median: Median = None,
+    beta: Beta = None,
+    new_median: Annotated[float | None, Option(help="The median in NEW, if it differs.")] = None,
+    new_beta: Annotated[float | None, Option(help="The beta in NEW, if it differs.")] = None,
+    imt: Imt = None,
+    site: Site = None,
+    json: Json = False,
+) -> None:
+    """Compare two studies, and say where the change in risk comes from."""
+    from pipeline.commands.compare import compare_studies
+
+    compare_studies(old, new, (median, beta), (new_median, new_beta), imt, site, json)
+
+
+@app.command()
+def record(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="PEER AT2, ESM ASC or two columns.")
+    ],
+    units: Annotated[
+        str | None, Option(help="g, m/s2 or cm/s2, for files that state none.")
+    ] = None,
+    design: Annotated[Path | None, Option(help="The horizontal OBE spectrum.")] = None,
+    design_vertical: Annotated[Path | None, Option(help="The vertical OBE spectrum.")] = None,
+    metadata: Annotated[
+        Path | None, Option(help="Each file's magnitude, distance and Vs30.")
+    ] = None,
+    flatfile: Annotated[
+        Path | None, Option(help="Write a flatfile there; needs --metadata.")
+    ] = None,
+    distance: Distance = None,
+    json: Json = False,
+) -> None:
+    """Measure accelerograms; with three components, check the OBE."""
+    from pipeline.commands.record import measure_records, write_flatfile
+
+    if metadata or flatfile:
+        write_flatfile(files, units, metadata, flatfile, _metric(distance))
+    if json or not flatfile:
+        measure_records(files, units, design, design_vertical, json)
+
+
+@app.command()
+def fit(
+    flatfile: Annotated[Path, Argument(metavar="FLATFILE")],
+    out: MaybeOut = None,
+    vs30: Span = None,
+    magnitudes: Span = None,
+    distances: Span = None,
+    distance: Distance = None,
+    range_edges: Annotated[
+        str, Option(metavar="'A B ...'", help="As in the study, in km.")
+    ] = "16 40",
+    json: Json = False,
+) -> None:
+    """Fit a site's own CAV equations to a flatfile."""
+    from pipeline.commands.fit import fit_flatfile
+
+    spans = {"vs30": vs30, "magnitude": magnitudes, "distance": distances}
+    fit_flatfile(flatfile, out, spans, _metric(distance), range_edges, json)
+
+
+def main() -> None:
+    tune_process()
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="cavfilter")
+    except BrokenPipeError:  # as with `cavfilter show ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, OSError) as error:
+        say(f"error: {error}")
+        sys.exit(2)
+    finally:
+        gc.freeze()  # spares the interpreter a search of every object on its way out

@@ -1,0 +1,176 @@
+"""`cavfilter compare`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from cav.arrays import Array
+from cav.errors import InputError, listing
+from cav.formats.source import is_result_folder
+from cav.formats.stored import read_results
+from cav.hazard import imt as imts
+from cav.results import Results
+from cav.risk.comparison import CAUSES, Case, split_change
+from cav.risk.fragility import Fragility
+from cav.settings import CurveSettings
+from pipeline import console
+from pipeline.commands.curves import UNFILTERED, Curves, load_curves
+
+Parameters = tuple[float | None, float | None]  # a median and a beta
+
+
+@dataclass(frozen=True)
+class _Side:
+    path: Path
+    curves: Curves
+    results: Results | None
+
+    @classmethod
+    def at(cls, path: Path, site: str | None) -> "_Side":
+        curves = load_curves(path, site)
+        return cls(
+            path, curves, read_results(path, curves.site) if is_result_folder(path) else None
+        )
+
+    def rows(self, table: str) -> list[dict[str, Any]]:
+        return self.results.arrow(table).to_pylist() if self.results else []
+
+    def fragility(
+        self, given: Parameters, imt: str | None
+    ) -> tuple[str, Callable[[Array], Array], float] | None:
+        """Its measure, its curve and the amplitude that it counts from: given, or the plant's."""
+        if given[0] is not None and given[1] is not None:
+            return self.curves.choose(imt), Fragility(given[0], given[1]).probability, 0.0
+        if given != (None, None):
+            raise InputError("give both a median and a beta, or neither")
+        if not (plant := self.rows("plant_fragility")):
+            return None
+        ln_amplitude = np.log([row["amplitude"] for row in plant])
+        z = ndtri(np.clip([row["probability"] for row in plant], 1e-300, 1 - 1e-16))
+        first_edge = self.rows("initiators")[0]["lower"]
+        return plant[0]["imt"], lambda a: ndtr(np.interp(np.log(a), ln_amplitude, z)), first_edge
+
+
+def compare_studies(
+    old_path: Path,
+    new_path: Path,
+    old_given: Parameters,
+    new_given: Parameters,
+    imt: str | None,
+    site: str | None,
+    as_json: bool,
+) -> None:
+    old, new = _Side.at(old_path, site), _Side.at(new_path, site)
+    if not set(old.curves.by_measure) & set(new.curves.by_measure):
+        both = (
+            listing(imt or "an unnamed measure" for imt in s.curves.by_measure) for s in (old, new)
+        )
+        raise InputError(f"the studies share no intensity measure: {' against '.join(both)}")
+    median, beta = (a if b is None else b for a, b in zip(old_given, new_given, strict=True))
+    document = {
+        "settings": list(_settings(old.results.settings, new.results.settings))
+        if old.results and new.results
+        else [],
+        "uhs": list(_uhs(old, new)),
+        "split_fractions": list(_split_fractions(old, new)),
+        "risk": list(_risk(old, new, old_given, (median, beta), imt)),
+    }
+    if as_json:
+        console.print_json(document)
+    else:
+        _print(document)
+    console.warn(dict.fromkeys(old.curves.warnings + new.curves.warnings))
+    if not document["risk"]:
+        console.warn(
+            ["The risk is not compared: give both studies a plant, or --median and --beta."]
+        )
+
+
+def _settings(old: Any, new: Any, key: str = "") -> Iterator[dict[str, Any]]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in {**old, **new}:
+            yield from _settings(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif old != new:
+        yield {"key": key, "old": old, "new": new}
+
+
+def _change(old: float | None, new: float | None) -> dict[str, float | None]:
+    return {"old": old, "new": new, "change": new / old - 1 if old and new is not None else None}
+
+
+def _uhs(old: _Side, new: _Side) -> Iterator[dict[str, Any]]:
+    levels = CurveSettings.model_fields["uhs_levels"].default
+    levels = new.results.settings["curves"]["uhs_levels"] if new.results else levels
+    for imt, by_method in old.curves.by_measure.items():
+        for method, curve in by_method.items():
+            other = new.curves.by_measure.get(imt, {}).get(method)
+            for level in levels if other and (not imt or imts.period(imt) is not None) else ():
+                assert other is not None
+                amplitudes = (float(c.amplitude_at(level)) for c in (curve, other))
+                yield {
+                    "imt": imt or None,
+                    "method": method,
+                    "hazard": level,
+                    **_change(*amplitudes),
+                }
+
+
+def _split_fractions(old: _Side, new: _Side) -> Iterator[dict[str, Any]]:
+    keys = ("imt", "method", "lower", "upper")
+    before, after = (
+        {
+            tuple(map(row.get, keys)): row["split_fraction"]
+            for row in side.rows("psa_bins")
+            if row["statistic"] == "mean"
+        }
+        for side in (old, new)
+    )
+    for key in (key for key in before if key in after):
+        yield {**dict(zip(keys, key, strict=True)), **_change(before[key], after[key])}
+
+
+def _risk(
+    old: _Side, new: _Side, old_given: Parameters, new_given: Parameters, imt: str | None
+) -> Iterator[dict[str, Any]]:
+    first, second = old.fragility(old_given, imt), new.fragility(new_given, imt)
+    if first is None or second is None:
+        return
+    if first[0] != second[0]:
+        raise InputError(f"the old fragility is in {first[0]}, and the new one in {second[0]}")
+    before, after = old.curves.by_measure[first[0]], new.curves.by_measure[first[0]]
+    for method in (method for method in before if method in after):
+        cases = (
+            Case(before[UNFILTERED], before[method], *first[1:]),
+            Case(after[UNFILTERED], after[method], *second[1:]),
+        )
+        yield {"method": method, **split_change(*cases)}
+
+
+def _print(document: dict[str, list[dict[str, Any]]]) -> None:
+    sections = {
+        "settings": ("Settings that differ", ("key", "old", "new")),
+        "uhs": ("Mean UHS in g", ("imt", "method", "hazard", "old", "new", "change")),
+        "split_fractions": (
+            "Split fractions",
+            ("method", "lower", "upper", "old", "new", "change"),
+        ),
+        "risk": (
+            "Annual frequency of failure, and what its change is due to",
+            ("method", "old", "new", *CAUSES),
+        ),
+    }
+
+    def shown(key: str, value: Any) -> Any:
+        if key == "change":
+            return console.percent(value, "+")
+        return f"{value!s:.40}" if isinstance(value, dict | list | str) else value
+
+    for name, (title, keys) in sections.items():
+        if document[name]:
+            rows = ([shown(key, row[key]) for key in keys] for row in document[name])
+            console.table(title, keys, rows, sys.stdout)

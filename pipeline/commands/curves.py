@@ -1,0 +1,94 @@
+"""One site's mean curves, from hazard files or from a result folder, for the risk commands."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cav.errors import InputError, listing, suggestion
+from cav.formats.assembly import assemble
+from cav.formats.catalog import scan
+from cav.formats.contents import UNNAMED, Contents
+from cav.formats.source import is_result_folder
+from cav.hazard import imt as imts
+from cav.hazard.curve import HazardCurve
+from pipeline.study import load_study
+
+UNFILTERED = "unfiltered"
+
+
+@dataclass(frozen=True)
+class Curves:
+    site: str
+    by_measure: dict[str, dict[str, HazardCurve]]  # then by method, the unfiltered curve first
+    warnings: list[str]
+
+    def choose(self, wanted: str | None) -> str:
+        """The fragility's measure: the one asked for, the only one, or PGA."""
+        imt = imts.parse(wanted) if wanted else None
+        if wanted and not imt:
+            raise InputError(f"'{wanted}' is no intensity measure; write PGA or SA(0.1)")
+        if UNNAMED in self.by_measure or (len(self.by_measure) == 1 and not imt):
+            return next(iter(self.by_measure))
+        if (imt or imts.PGA) not in self.by_measure:
+            raise InputError(
+                f"the fragility is in {imt or imts.PGA}, but the curves are in "
+                f"{listing(self.by_measure)}; give --imt, and a fragility in that measure"
+            )
+        return imt or imts.PGA
+
+
+def load_curves(path: Path, site: str | None) -> Curves:
+    if is_result_folder(path):
+        return _stored(path, site)
+    study = load_study(path, {})
+    catalog = scan(study.hazard, study.options, study.hazard_files())
+    if not catalog.parts:
+        raise InputError(f"{path}: holds no hazard curve.{catalog.skip_reasons()}")
+    name = _one_site(path, catalog.parts, site)
+    read = catalog.contents(name)
+    contents = Contents(read.curves, branch_weights=read.branch_weights, warnings=read.warnings)
+    found = assemble(name, contents, study.options.closure_tolerance)
+    if not found.measures:
+        reasons = "".join(f" {s.file}: {s.reason}." for s in [*read.skipped, *contents.skipped][:3])
+        raise InputError(f"{path}: holds no mean hazard curve in g for site {name}.{reasons}")
+    warnings = [] if read.deaggregations else list(found.warnings)  # the others are about those
+    return Curves(name, {imt: {UNFILTERED: m.curve} for imt, m in found.measures.items()}, warnings)
+
+
+def _one_site(path: Path, sites: Collection[str], wanted: str | None) -> str:
+    if len(sites) == 1 and wanted is None:
+        return next(iter(sites))
+    if wanted is None:
+        raise InputError(f"{path} has {len(sites)} sites; give --site as one of {listing(sites)}")
+    if wanted not in sites:
+        raise InputError(f"{path} has no site '{wanted}'. {suggestion(wanted, sites)}")
+    return wanted
+
+
+def _stored(folder: Path, site: str | None) -> Curves:
+    from cav.formats.stored import read_manifest, read_table
+
+    name = _one_site(folder, read_manifest(folder).get("sites", ()), site)
+    table = read_table(folder, "hazard_curves", name).to_pandas()
+    table = table[table.statistic == "mean"].dropna(subset="rate")
+    if table.empty:
+        raise InputError(f"{folder}: holds no hazard curves")
+    found: dict[str, dict[str, HazardCurve]] = {}
+    for (imt, method), rows in table.groupby(["imt", "method"], sort=False):
+        own = found.setdefault(imt, {UNFILTERED: HazardCurve(rows.amplitude, rows.rate)})
+        own[method] = HazardCurve(rows.amplitude, rows.filtered_rate)
+    return Curves(name, found, [])
+
+
+def parse_edges(text: str, option: str) -> tuple[float, ...]:
+    try:
+        edges = np.array(text.replace(",", " ").split(), dtype=float)
+    except ValueError:
+        edges = np.array([np.nan])
+    if not edges.size or not (np.isfinite(edges) & (np.diff(edges, prepend=0) > 0)).all():
+        raise InputError(
+            f"{option} takes rising numbers above 0, such as '0.1 0.3 1', not '{text}'"
+        )
+    return tuple(edges.tolist())

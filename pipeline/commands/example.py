@@ -1,0 +1,35 @@
+"""`cavfilter example`."""
+
+import shlex
+from pathlib import Path
+
+from cav.errors import InputError
+from pipeline import console
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def example_folder() -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
+    return _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+def write_example(folder: Path) -> None:
+    source = example_folder()
+    copies = {
+        folder / p.relative_to(source): p.read_bytes() for p in source.rglob("*") if p.is_file()
+    }
+    for path, data in copies.items():
+        if path.exists() and (path.is_dir() or path.read_bytes() != data):
+            raise InputError(f"{path} exists and differs from the example's; choose another folder")
+    try:
+        for path, data in copies.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if not path.exists():
+                path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"cannot write the folder {folder}: {error.strerror}") from None
+    console.say(f"The example is in {folder}. It is a demonstration, not the hazard of any plant.")
+    console.say(
+        f"Run it with: cavfilter run {shlex.quote(str(folder / 'study.toml'))} --out results"
+    )

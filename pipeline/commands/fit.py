@@ -1,0 +1,93 @@
+"""`cavfilter fit`."""
+
+import dataclasses
+import sys
+from pathlib import Path
+from typing import Any
+
+from cav.errors import InputError, listing
+from cav.formats.equation_file import equation_toml
+from cav.formats.flatfiles import read_flatfile
+from cav.formats.source import InputFile
+from cav.hazard.deaggregation import Metric
+from cav.models.equations import Limits
+from cav.records.fitting import Fit, fit_equations
+from cav.records.regression import Regression
+from pipeline import console, provenance
+from pipeline.commands.curves import parse_edges
+from pipeline.store import drafting, own_manifest
+
+
+def fit_flatfile(
+    path: Path,
+    out: Path | None,
+    spans: dict[str, tuple[float, float] | None],
+    metric: Metric | None,
+    range_edges: str,
+    as_json: bool,
+) -> None:
+    edges, flatfile = parse_edges(range_edges, "--range-edges"), read_flatfile(path, metric)
+    fit = fit_equations(flatfile, Limits(**spans), edges)
+    document: dict[str, Any] = {
+        "flatfile": provenance.checksums([InputFile.at(path)]),
+        "settings": {**spans, "metric": flatfile.metric, "range_edges": edges},
+        "cav": "standardized" if flatfile.standardized else "plain",
+        "regressions": [_described(found) for found in fit.regressions],
+        "warnings": fit.remarks,
+    }
+    if out:
+        _store(out, fit, document)
+    if as_json:
+        console.print_json(document)
+    else:
+        _print(document)
+    console.warn(fit.remarks)
+    if out:
+        console.say(
+            f"The equations and residual plots are in {out}. In a study, write:\n"
+            "  [kluegel.equations]"
+        )
+        for name in fit.equations:
+            console.say(f"  site_{name} = '{out / name}.toml'")
+
+
+def _described(found: Regression) -> dict[str, Any]:
+    return {
+        "name": found.name,
+        "coefficients": found.coefficients,
+        "std_errors": found.std_errors,
+        "sigma": found.sigma,
+        "sigma_unit": found.unit,
+        "rows": len(found.data),
+        "range": dataclasses.asdict(found.data.extent()),
+        "dropped": found.data.dropped,
+    }
+
+
+def _store(out: Path, fit: Fit, document: dict[str, Any]) -> None:
+    from cav.figures.residuals import residuals
+    from cav.figures.style import svg
+
+    with drafting(out) as draft:
+        if "sites" in own_manifest(draft.target):
+            raise InputError(f"{out} holds the results of a study; choose another --out")
+        for name, equation in fit.equations.items():
+            draft.write(f"{name}.toml", equation_toml(equation, fit.remarks))
+        draft.write("residuals.svg", svg(residuals(fit.regressions)))
+        draft.publish(provenance.stamp() | document)
+
+
+def _print(document: dict[str, Any]) -> None:
+    for found in document["regressions"]:
+        console.table(
+            f"{found['name']}: {found['rows']} rows, "
+            f"sigma {found['sigma']:.4f} ({found['sigma_unit']})",
+            ["coefficient", "value", "standard error"],
+            ([k, f"{v:.6g}", found["std_errors"][k]] for k, v in found["coefficients"].items()),
+            sys.stdout,
+        )
+        extent = (
+            f"{k} {span[0]:.4g} to {span[1]:.4g}" for k, span in found["range"].items() if span
+        )
+        dropped = listing((f"{count} ({why})" for why, count in found["dropped"].items()), 20)
+        print(f"  data: {listing(extent)}\n  dropped: {dropped or 'none'}")

@@ -1,0 +1,34 @@
+"""`cavfilter report`."""
+
+from pathlib import Path
+
+from cav.errors import InputError, suggestion
+from cav.formats.stored import read_manifest
+from pipeline import console
+from pipeline.commands.batch import RECORD, is_batch_folder
+from pipeline.report.index import write_index
+from pipeline.report.page import FIGURE_FOLDER, add_report
+from pipeline.run import REPORT
+from pipeline.store import drafting, is_whole
+
+
+def remake_report(folder: Path, site: str | None) -> None:
+    if is_batch_folder(folder):
+        console.say(f"Open {write_index(folder, folder / RECORD)}")
+        return
+    read_manifest(folder)  # a wrong path gets its message before any lock is taken
+    with drafting(folder) as draft:
+        manifest = read_manifest(folder)
+        if "settings" not in manifest or "inputs" not in manifest or not manifest.get("sites"):
+            raise InputError(f"{folder} does not hold the results of a study")
+        if site and site not in manifest["sites"]:
+            raise InputError(f"there is no site '{site}'. {suggestion(site, manifest['sites'])}")
+        files = manifest.pop("files")
+        kept = {n: files[n] for n in files if n != REPORT and not n.startswith(FIGURE_FOLDER)}
+        if not is_whole(folder, {"files": kept}):
+            raise InputError(f"{folder}: a file is missing or changed since the run; run it again")
+        for name in kept:
+            draft.keep(name)
+        add_report(draft, manifest, site)
+        draft.publish(manifest)
+    console.say(f"Open {folder / REPORT}")

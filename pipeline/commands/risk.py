@@ -1,0 +1,133 @@
+"""`cavfilter risk`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cav.arrays import Array
+from cav.errors import InputError
+from cav.hazard.curve import HazardCurve
+from cav.risk import binning, convolution
+from cav.risk.fragility import Fragility
+from cav.settings import IntervalSettings
+from pipeline import console
+from pipeline.commands.curves import UNFILTERED, load_curves, parse_edges
+
+
+def convolve(
+    path: Path,
+    median: float,
+    beta: float,
+    imt: str | None,
+    site: str | None,
+    edges: str | None,
+    steps: int | None,
+    as_json: bool,
+) -> None:
+    fragility = Fragility(median, beta)
+    lower = None if edges is None else np.array(parse_edges(edges, "--edges"))
+    curves = load_curves(path, site)
+    measure = curves.choose(imt)
+    by_method = curves.by_measure[measure]
+    found = {method: _result(curve, fragility, lower, steps) for method, curve in by_method.items()}
+    curve, total = by_method[UNFILTERED], found[UNFILTERED]["annual_frequency"]
+    for result in found.values():
+        result["reduction"] = 1 - result["annual_frequency"] / (total or np.nan)
+    ends = fragility.probability([curve.amplitude[0], curve.subdivided(1)[-1]])
+    warnings = curves.warnings + convolution.end_warnings(curve, ends[0], ends[1], total)
+    document = {
+        "site": curves.site,
+        "imt": measure or imt,
+        "median": median,
+        "beta": beta,
+        "capacity_1pct": fragility.capacity_1pct,
+        **{key: value for key, value in found[UNFILTERED].items() if key != "reduction"},
+        "methods": {method: result for method, result in found.items() if method != UNFILTERED},
+        "warnings": warnings,
+    }
+    if as_json:
+        console.print_json(document)
+    else:
+        _print(document, found)
+    console.warn(warnings)
+
+
+def _result(
+    curve: HazardCurve, fragility: Fragility, edges: Array | None, steps: int | None
+) -> dict[str, Any]:
+    parts = convolution.contributions(curve, fragility.median, fragility.beta)
+    total, upper = float(parts.sum()), np.append(curve.amplitude[1:], np.inf)
+    share = parts / (total or np.nan)
+    centre = float(curve.amplitude[np.searchsorted(np.cumsum(parts), total / 2)])
+    # The paper advises the decade of the curve that adds most to the risk.
+    decade = min(float(curve.rate_at(centre)) * 10**0.5, curve.rate[0])
+    result: dict[str, Any] = {
+        "annual_frequency": total,
+        "power_law_frequency": convolution.power_law_frequency(curve, fragility, decade)
+        if total
+        else None,
+        "contributions": [
+            {"lower": a, "upper": b, "frequency": part, "share": own}
+            for a, b, part, own in zip(curve.amplitude, upper, parts, share, strict=True)
+        ],
+    }
+    if steps and total:
+        result["stepped_frequency"] = convolution.stepped_frequency(curve, fragility, steps)
+    if edges is not None:
+        if np.isnan(curve.rate_at(edges)).any():
+            low, high = curve.amplitude[[0, -1]]
+            raise InputError(f"--edges must lie within the hazard curve, {low:g} to {high:g} g")
+        binned = binning.binned(curve, fragility.probability, edges)
+        tolerance = IntervalSettings.model_fields["binning_tolerance"].default
+        suggested = binning.bounding_edges([curve], fragility.probability, edges, tolerance)
+        result |= {
+            "binned_frequency": binned.sum(),
+            "open_interval_frequency": binned[-1],
+            "binning_error": binned.sum() / (total or np.nan) - 1,
+            "suggested_edges": suggested.tolist(),
+        }
+    return result
+
+
+def _print(document: dict[str, Any], found: dict[str, dict[str, Any]]) -> None:
+    optional = {
+        "power law": "power_law_frequency",
+        "N steps": "stepped_frequency",
+        "binned": "binned_frequency",
+    }
+    shown = {title: key for title, key in optional.items() if key in document}
+    console.table(
+        f"Annual frequency of failure for a median of {document['median']:g} g and a beta of "
+        f"{document['beta']:g}, in {document['imt'] or 'the measure of the curve'}",
+        ["hazard", "exact", "reduction", *shown],
+        (
+            [
+                method,
+                own["annual_frequency"],
+                console.percent(own["reduction"]),
+                *map(own.get, shown.values()),
+            ]
+            for method, own in found.items()
+        ),
+        sys.stdout,
+    )
+    by_amplitude = zip(*(own["contributions"] for own in found.values()), strict=True)
+    console.table(
+        "Share of the risk by amplitude, where it is 1% or more",
+        ["g", *found],
+        (
+            [
+                f"{row[0]['lower']:.3g} to {row[0]['upper']:.3g}",
+                *(console.percent(p["share"]) for p in row),
+            ]
+            for row in by_amplitude
+            if any(part["share"] >= 0.01 for part in row)
+        ),
+        sys.stdout,
+    )
+    if "binning_error" in document:
+        edges = " ".join(f"{edge:g}" for edge in document["suggested_edges"])
+        error = console.percent(document["binning_error"], "+")
+        print(f"\nThe binning error is {error}. These edges bound it at 2%: {edges}")

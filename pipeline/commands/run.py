@@ -1,0 +1,91 @@
+"""`cavfilter run`."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from cav.errors import listing
+from pipeline import console, run
+from pipeline.store import drafting
+from pipeline.study import Study, load_study
+
+_SITES_SHOWN = 3
+
+
+def run_study(path: Path, out: Path, overrides: dict[str, Any], jobs: int, report: bool) -> None:
+    study = load_study(path, overrides)
+    manifest = store(study, out, jobs, report)
+    if study.settings.title:
+        console.say(f"\n{study.settings.title}")
+    for site in manifest["sites"][:_SITES_SHOWN]:
+        _summarise(out, site)
+    console.say("")
+    if others := manifest["sites"][_SITES_SHOWN:]:
+        console.say(f"The other sites are in the tables: {listing(others, 5)}.")
+    console.warn(manifest["warnings"])
+    if study.settings.sweep:
+        console.warn(["[sweep] was not applied: cavfilter batch runs its variants."])
+    console.say(f"Results are in {out}" + (f"; open {out / run.REPORT}" if report else ""))
+
+
+def store(study: Study, out: Path, jobs: int, report: bool) -> dict[str, Any]:
+    console.say(f"reading {study.hazard}")
+    hazard = run.whole_study(study, study.hazard_files())
+    with (
+        drafting(
+            out, lambda: console.say(f"waiting for another run that writes to {out}")
+        ) as draft,
+        console.progress(len(hazard.names) + report) as step,
+    ):
+        return run.write_results(draft, study, hazard, report=report, jobs=jobs, on_step=step)
+
+
+def _summarise(out: Path, site: str) -> None:
+    from cav.formats.stored import read_table
+
+    spectra: dict[tuple[float, str], dict[str, float]] = defaultdict(dict)
+    for row in read_table(out, "uhs", site).to_pylist():
+        if row["statistic"] == "mean":
+            key = row["hazard"], row["imt"]
+            spectra[key] |= {
+                "unfiltered": row["amplitude"],
+                row["method"]: row["filtered_amplitude"],
+            }
+    if spectra:
+        levels, imts = (list(dict.fromkeys(part)) for part in zip(*spectra, strict=True))
+        imts = imts[:: -(-len(imts) // 10)]  # a long spectrum is thinned to fit
+        methods = dict.fromkeys(method for own in spectra.values() for method in own)
+        rows = (
+            [f"{level:.3g} {method}", *(spectra[level, imt].get(method) for imt in imts)]
+            for level in levels
+            for method in methods
+        )
+        console.table(f"{site}: mean UHS in g, before and after", ["annual rate", *imts], rows)
+    if risk := read_table(out, "core_damage", site).to_pylist():
+        console.table(
+            f"{site}: core damage frequency a year",
+            ["hazard", "exact", "reduction", "by intervals", "5%", "95%"],
+            (
+                [
+                    *(row["method"], row["exact_frequency"], console.percent(row["reduction"])),
+                    *(row["frequency"], row["q05_frequency"], row["q95_frequency"]),
+                ]
+                for row in risk
+            ),
+        )
+    totals = [row for row in read_table(out, "ccdp_risk", site).to_pylist() if row["is_total"]]
+    if totals:
+        console.table(
+            f"{site}: core damage frequency a year, from your conditional probabilities",
+            ["method", "unfiltered", "filtered", "reduction"],
+            (
+                [
+                    row["method"],
+                    row["frequency"],
+                    row["filtered_frequency"],
+                    console.percent(row["reduction"]),
+                ]
+                for row in totals
+                if row["statistic"] == "mean"
+            ),
+        )

@@ -1,0 +1,111 @@
+"""`cavfilter sensitivity`: of the filter for a study, and of the convolution for a fragility."""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cav.errors import InputError
+from cav.formats.catalog import scan
+from cav.formats.source import is_result_folder
+from cav.formats.stored import read_results
+from cav.risk.fragility import Fragility
+from cav.risk.studies import add_studies
+from cav.tables import Rows
+from pipeline import console, provenance
+from pipeline.commands.curves import load_curves
+from pipeline.commands.run import store
+from pipeline.store import drafting, own_manifest
+from pipeline.study import load_study
+from pipeline.table_writer import table_writer
+
+_TABLES = ("sensitivity", "risk_sensitivity")
+
+
+def run_sensitivity(
+    path: Path,
+    out: Path | None,
+    overrides: dict[str, Any],
+    median: float | None,
+    beta: float | None,
+    imt: str | None,
+    site: str | None,
+    report: bool,
+    as_json: bool,
+) -> None:
+    if (median is None) != (beta is None):
+        raise InputError("give both --median and --beta, or neither")
+    fragility = None if median is None or beta is None else Fragility(median, beta)
+    keys = {"sensitivity.run": True, "sensitivity.median": median, "sensitivity.beta": beta}
+    keys |= {"intervals.imt": imt, "input.sites": site and [site]}  # type: ignore[dict-item]
+    study = None if is_result_folder(path) else load_study(path, overrides | keys)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = out or Path(scratch, "results")
+        if study and scan(study.hazard, study.options, study.hazard_files()).deaggregated():
+            store(study, folder, 1, report and out is not None)
+        elif fragility:
+            _of_curves(path, folder, fragility, imt, site)
+        else:
+            raise InputError(
+                f"{path} holds no deaggregation to vary the filter on; give the study itself, or "
+                "--median and --beta for the studies of risk"
+            )
+        results = read_results(folder)
+        if as_json:
+            console.print_json({name: results.arrow(name).to_pylist() for name in _TABLES})
+        else:
+            _print_filter(results["sensitivity"])
+            _print_risk(results["risk_sensitivity"])
+    console.warn(results.warnings)
+    if out:
+        console.say(f"Results are in {out}")
+
+
+def _of_curves(
+    path: Path, out: Path, fragility: Fragility, imt: str | None, site: str | None
+) -> None:
+    curves = load_curves(path, site)
+    measure, rows = curves.choose(imt), Rows(curves.site)
+    for method, curve in curves.by_measure[measure].items():
+        add_studies(rows, method, measure or imt or "unnamed", curve, fragility)
+    with drafting(out) as draft:
+        if "inputs" in own_manifest(draft.target):
+            raise InputError(f"{out} holds the results of a study; choose another --out")
+        with table_writer(draft) as tables:
+            tables.append("risk_sensitivity", rows.tables()["risk_sensitivity"])
+        settings = {"curves": str(path), **vars(fragility)}
+        about = {"sites": [curves.site], "settings": settings, "warnings": curves.warnings}
+        draft.publish(provenance.stamp() | about)
+
+
+def _print_filter(table: pd.DataFrame) -> None:
+    for site, own in table.groupby("site", sort=False):
+        rows = []
+        for (method, assumption, variant), changes in own.groupby(
+            ["method", "assumption", "variant"], sort=False
+        ):
+            by_quantity = (
+                changes.change[changes.quantity == q]
+                for q in ("filtered_amplitude", "split_fraction")
+            )
+            spans = [
+                f"{console.percent(c.min(), '+')} to {console.percent(c.max(), '+')}"
+                for c in by_quantity
+            ]
+            rows.append(
+                (-changes.change.abs().max(), [f"{method}, {assumption}: {variant}", *spans])
+            )
+        header = ["variant", "filtered UHS", "split fractions"]
+        ranked = (row for _, row in sorted(rows))
+        console.table(f"{site}: change from the study's own settings", header, ranked, sys.stdout)
+
+
+def _print_risk(table: pd.DataFrame) -> None:
+    for (site, study), own in table.groupby(["site", "study"], sort=False):
+        frequency = own.pivot(index="setting", columns="method", values="frequency")[
+            own.method.unique()
+        ]
+        title = f"{site}: annual frequency of failure, by {study}"
+        console.table(title, [study, *frequency.columns], frequency.itertuples(), sys.stdout)

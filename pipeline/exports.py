@@ -1,0 +1,83 @@
+"""What a PSA code imports: the intervals as CSV, and the plant model as Open-PSA XML."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from cav.filtering.truncation import MEAN, UNFILTERED, quantile_name
+from cav.results import Results
+from cav.settings import Settings
+from cav.tables import SPREAD_COLUMNS
+
+INTERVALS_CSV = "psa/intervals.csv"
+
+
+def _quantiles(settings: Settings) -> list[str]:
+    return [quantile_name(q) for q in sorted(settings.curves.quantiles)]
+
+
+def interval_header(settings: Settings) -> list[str]:
+    return [
+        *("site", "method", "imt", "interval", "lower_g", "upper_g", "amplitude_g", "frequency"),
+        *SPREAD_COLUMNS,
+        *("frequency_error_factor_q95_over_q50", "split_fraction"),
+        *(f"{name}_split_fraction" for name in _quantiles(settings)),
+        "filtered_frequency",
+    ]
+
+
+def _error_factor(initiator: dict[str, Any]) -> float | None:
+    median = initiator["q50_frequency"]
+    return initiator["q95_frequency"] / median if median else None
+
+
+def _bins(results: Results) -> dict[str, dict[float, dict[str, dict[str, Any]]]]:
+    """The rows of psa_bins by method, lower edge and statistic."""
+    found: dict[str, Any] = defaultdict(lambda: defaultdict(dict))
+    for row in results.arrow("psa_bins").to_pylist():
+        found[row["method"]][row["lower"]][row["statistic"]] = row
+    return found
+
+
+def interval_rows(results: Results, settings: Settings) -> list[list[object]]:
+    """The open interval has no upper edge."""
+    initiators, rows = results.arrow("initiators").to_pylist(), []
+    for method, bins in _bins(results).items():
+        for number, row in enumerate(initiators, 1):
+            own = bins[row["lower"]]
+            rows.append(
+                [
+                    *(row["site"], method, row["imt"], number, row["lower"]),
+                    *(None if math.isinf(row["upper"]) else row["upper"], row["amplitude"]),
+                    *(row[name] for name in ("frequency", *SPREAD_COLUMNS)),
+                    _error_factor(row),
+                    *(own.get(s, {}).get("split_fraction") for s in (MEAN, *_quantiles(settings))),
+                    own[MEAN]["filtered_frequency"],
+                ]
+            )
+    return rows
+
+
+def models(results: Results, settings: Settings, site: str) -> dict[str, bytes]:
+    """The Open-PSA model under each method, and unfiltered."""
+    if settings.plant is None:
+        return {}
+    from cav.formats.open_psa import Interval, model_xml
+
+    initiators, found = results.arrow("initiators").to_pylist(), {}
+    for method, bins in {UNFILTERED: None, **_bins(results)}.items():
+        intervals = [
+            Interval(
+                f"{row['imt']} from {row['lower']:g} g",
+                row["amplitude"],
+                row["frequency"],
+                _error_factor(row) or math.nan,
+                # An interval that never occurs has no split fraction, and any will do.
+                1.0
+                if bins is None or not row["frequency"]
+                else bins[row["lower"]][MEAN]["split_fraction"],
+            )
+            for row in initiators
+        ]
+        found[method] = model_xml(settings.plant, intervals, f"Site {site}, hazard: {method}")
+    return found

@@ -1,0 +1,13 @@
+"""Settings of the Python process that make a run start and end sooner."""
+
+import gc
+import os
+
+
+def tune_process() -> None:
+    """Call this before the numerical libraries are imported."""
+    # The matrices here are small: more threads only spin, and take cores from other workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing them makes a million objects that live for good, and that the collector would
+    # otherwise search again and again.
+    gc.set_threshold(100_000, 20, 20)

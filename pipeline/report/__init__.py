@@ -1,0 +1,1 @@
+"""The report and the index of a batch. They read stored tables only."""

@@ -1,0 +1,146 @@
+"""Running a study into a result folder: read, compute, store, report."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from cav.errors import InputError, listing, suggestion
+from cav.formats.catalog import Catalog, scan
+from cav.formats.contents import Skipped
+from cav.formats.csv_export import write_rows
+from cav.formats.source import InputFile
+from cav.hazard.site import Site
+from pipeline import provenance
+from pipeline.store import Draft, is_whole, own_manifest
+from pipeline.study import Study
+from pipeline.sweep import folder_name
+
+REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """The sites of one result folder, and what to record of their files."""
+
+    names: list[str]
+    sites: Iterable[tuple[Site, list[Skipped]]]  # each is read when its turn comes
+    checksums: dict[str, str]
+    skipped: list[Skipped]
+    warnings: list[str]
+
+
+def open_catalog(study: Study, files: list[InputFile]) -> tuple[Catalog, list[str]]:
+    """The study's files, and the sites to filter."""
+    catalog, given = scan(study.hazard, study.options, files), study.settings.input
+    names = catalog.choose(given.sites)
+    if given.site_name and len(names) > 1:
+        raise InputError(
+            f"input.site_name needs one site, and there are {len(names)}; set input.sites"
+        )
+    known = [given.site_name] if given.site_name else catalog.deaggregated()
+    for name in set(study.settings.site_vs30).difference(known):
+        raise InputError(f"site_vs30 names the unknown site '{name}'. {suggestion(name, known)}")
+    return catalog, names
+
+
+def passed_over(catalog: Catalog) -> list[str]:
+    without = sorted(set(catalog.parts) - set(catalog.deaggregated()))
+    return [f"Sites with a curve but no deaggregation are passed over: {listing(without)}."] * bool(
+        without
+    )
+
+
+def whole_study(study: Study, files: list[InputFile]) -> Hazard:
+    checksums = provenance.checksums(files)
+    catalog, names = open_catalog(study, files)
+    return Hazard(names, map(catalog.load, names), checksums, catalog.skipped, passed_over(catalog))
+
+
+def resolved(study: Study) -> dict[str, Any]:
+    return study.settings.model_dump(mode="json", by_alias=True)
+
+
+def is_up_to_date(out: Path, study: Study, checksums: dict[str, str], report: bool) -> bool:
+    manifest = own_manifest(out)
+    return (
+        manifest.get("fingerprint") == provenance.fingerprint(checksums, resolved(study))
+        and (REPORT in manifest["files"] or not report)
+        and is_whole(out, manifest)
+    )
+
+
+def write_results(
+    draft: Draft,
+    study: Study,
+    hazard: Hazard,
+    *,
+    report: bool,
+    jobs: int = 1,
+    on_step: Callable[[str], None] = lambda step: None,
+) -> dict[str, Any]:
+    """Fill the draft, publish it, and give its manifest."""
+    for path in (study.hazard, *study.own_files):
+        if path.resolve() == draft.target:
+            raise InputError(f"{path} holds the input; choose another folder for the results")
+    sites_by_warning: dict[str, list[str]] = defaultdict(list)
+    skipped, names = dict.fromkeys(hazard.skipped), []
+    for site, own_skipped, own_warnings in _analysed(draft, study, hazard, jobs, on_step):
+        names.append(site)
+        skipped |= dict.fromkeys(own_skipped)
+        for warning in own_warnings:
+            sites_by_warning[warning].append(site)
+
+    warnings = [
+        text if len(sites) == len(names) else f"{listing(sites, 3)}: {text}"
+        for text, sites in sites_by_warning.items()
+    ]
+    worrying = [f"{entry.file} ({entry.reason})" for entry in skipped if entry.worrying]
+    warnings += [f"Files were skipped: {listing(worrying, 3)}."] * bool(worrying) + hazard.warnings
+    settings, own_files = resolved(study), (InputFile.at(p, p.name) for p in study.own_files)
+    manifest = {
+        **provenance.stamp(),
+        "fingerprint": provenance.fingerprint(hazard.checksums, settings),
+        "seed": study.settings.seed,
+        "sites": names,
+        "warnings": warnings,
+        "settings": settings,
+        "hazard": str(study.hazard),
+        "inputs": hazard.checksums,
+        "study_files": provenance.checksums(own_files),
+        "skipped": [{"file": entry.file, "reason": entry.reason} for entry in skipped],
+    }
+    if report:
+        from pipeline.report.page import add_report  # matplotlib is slow to import
+
+        on_step("drawing the report")
+        add_report(draft, manifest)
+    draft.publish(manifest)
+    return manifest
+
+
+def _analysed(
+    draft: Draft, study: Study, hazard: Hazard, jobs: int, on_step: Callable[[str], None]
+) -> Iterator[tuple[str, list[Skipped], tuple[str, ...]]]:
+    """Write each site's tables and exports in turn."""
+    # A study that is up to date, or fails on reading, never needs numba or pyarrow.
+    from cav.analysis import analyse
+    from pipeline import exports
+    from pipeline.table_writer import table_writer
+
+    settings = study.settings
+    csv_path = draft.path_for(exports.INTERVALS_CSV)
+    with table_writer(draft) as tables, csv_path.open("w", encoding="utf-8", newline="") as csv:
+        write_rows(csv, [exports.interval_header(settings)])
+        for site, skipped in hazard.sites:
+            site = replace(site, name=settings.input.site_name or site.name)
+            on_step(f"filtering {site.name}")
+            results = analyse(site, settings, jobs=jobs)
+            for name in results:
+                tables.append(name, results.arrow(name))
+            write_rows(csv, exports.interval_rows(results, settings))
+            own = f"{folder_name(site.name)}-" if len(hazard.names) > 1 else ""
+            for method, xml in exports.models(results, settings, site.name).items():
+                draft.write(f"psa/{own}{method}.xml", xml)
+            yield site.name, skipped, results.warnings

@@ -1,0 +1,56 @@
+"""Parquet files that grow site by site, in memory that does not."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cav.tables import schema
+from pipeline.store import Draft
+
+# These are written even when empty, since other programs count on them.
+CORE_TABLES = (
+    "scenarios",
+    "exceedance",
+    "epistemic",
+    "weights",
+    "hazard_curves",
+    "uhs",
+    "psa_bins",
+)
+
+_ROWS_IN_A_GROUP = 50_000
+_SITES_IN_A_GROUP = 50
+
+
+class TableWriter:
+    def __init__(self, draft: Draft, files: ExitStack) -> None:
+        self._draft, self._files = draft, files
+        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._waiting: dict[str, list[pa.Table]] = defaultdict(list)
+
+    def append(self, name: str, table: pa.Table) -> None:
+        if len(table) or name in CORE_TABLES:
+            waiting = self._waiting[name]
+            waiting.append(table)
+            if sum(map(len, waiting)) >= _ROWS_IN_A_GROUP or len(waiting) >= _SITES_IN_A_GROUP:
+                self.flush(name)
+
+    def flush(self, *names: str) -> None:
+        for name in names or list(self._waiting):
+            if name not in self._writers:
+                path = self._draft.path_for(f"{name}.parquet")
+                self._writers[name] = self._files.enter_context(
+                    pq.ParquetWriter(path, schema(name))
+                )
+            self._writers[name].write_table(pa.concat_tables(self._waiting.pop(name)))
+
+
+@contextmanager
+def table_writer(draft: Draft) -> Iterator[TableWriter]:
+    with ExitStack() as files:
+        writer = TableWriter(draft, files)
+        yield writer
+        writer.flush()
