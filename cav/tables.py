@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from cav.arrays import Array
+
 FORMAT_VERSION = 1
 
 SPREAD = np.array([0.05, 0.5, 0.95])
@@ -108,13 +110,33 @@ class Rows:
 
     def _table(self, name: str) -> pa.Table:
         blocks = self._blocks[name]
+        if not blocks:
+            return empty_table(name)
         arrays = []
         for field in schema(name):
             kind = {pa.string(): object, pa.bool_(): bool}.get(field.type, float)
             values, start = np.empty(sum(size for size, _ in blocks), kind), 0
             for size, columns in blocks:
-                value = columns[field.name]
-                values[start : start + size] = str(value) if isinstance(value, str) else value
+                values[start : start + size] = columns[field.name]
                 start += size
-            arrays.append(pa.array(values, field.type, from_pandas=True))
+            arrays.append(_arrow(values, field.type))
         return pa.Table.from_arrays(arrays, schema=schema(name))
+
+
+def empty_table(name: str) -> pa.Table:
+    return pa.Table.from_batches([], schema(name))
+
+
+def _arrow(values: Array, kind: pa.DataType) -> pa.Array:
+    """As pyarrow.array, which would import pandas and so add a sixth to the time of a run."""
+    buffers: list[Any]
+    if kind == pa.string():
+        encoded = {text: text.encode(errors="replace") for text in set(values)}
+        cells = list(map(encoded.__getitem__, values))
+        buffers = [None, np.cumsum([0, *map(len, cells)], dtype=np.int32), b"".join(cells)]
+    elif kind == pa.bool_():
+        buffers = [None, np.packbits(values, bitorder="little")]
+    else:
+        buffers = [np.packbits(~np.isnan(values), bitorder="little"), values]
+    wrapped = [None if buffer is None else pa.py_buffer(buffer) for buffer in buffers]
+    return pa.Array.from_buffers(kind, values.size, wrapped)

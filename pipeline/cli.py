@@ -1,7 +1,6 @@
 """The `cavfilter` command: its arguments only. Each command imports its work when it is called,
 so that `--help` answers at once."""
 
-import gc
 import os
 import sys
 from enum import StrEnum
@@ -279,5 +278,3 @@ def main() -> None:
     except (InputError, OSError) as error:
         say(f"error: {error}")
         sys.exit(2)
-    finally:
-        gc.freeze()  # spares the interpreter a search of every object on its way out

@@ -1,9 +1,12 @@
 """Settings of the Python process that make a run start and end sooner."""
 
+import atexit
 import gc
 import os
+from functools import cache
 
 
+@cache
 def tune_process() -> None:
     """Call this before the numerical libraries are imported."""
     # The matrices here are small: more threads only spin, and take cores from other workers.
@@ -11,3 +14,4 @@ def tune_process() -> None:
     # Importing them makes a million objects that live for good, and that the collector would
     # otherwise search again and again.
     gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)  # spares the interpreter one more search on its way out

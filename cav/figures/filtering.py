@@ -127,8 +127,8 @@ def tornado(results: Results) -> Figure | None:
         span = span.reindex(order)
         low, high = span["min"].clip(upper=0), span["max"].clip(lower=0)
         colours = [METHODS[method]["color"] for method, _ in order]
+        ax.use_sticky_edges = False
         ax.barh([f"{a} ({m})" for m, a in order], high - low, 0.6, low, color=colours)
         ax.axvline(0, color="black", lw=0.8)
-        ax.use_sticky_edges = False
         ax.set(title=title, xlabel="Change (%)")
     return figure

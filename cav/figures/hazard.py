@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from cav.figures import style
 from cav.figures.style import METHODS, log_axes, panels
 from cav.hazard.imt import frequency
+from cav.hazard.interpolation import log_log
 from cav.results import Results
 
 
@@ -143,7 +144,8 @@ def design_spectra(results: Results) -> Figure | None:
             ax.plot(own.frequency_hz, own.corrected_amplitude, label=method, **METHODS[method])
         for i, (basis, points) in enumerate(results.settings["spectra"]["design_bases"].items()):
             look = {"color": style.series(i + 2)["color"], "dashes": (5, 2, *(1, 2) * i)}
-            ax.plot(*np.transpose(points), label=f"design basis: {basis}", **look)
+            hz = np.union1d(np.geomspace(points[0][0], points[-1][0], 80), [f for f, _ in points])
+            ax.plot(hz, log_log(points, hz), label=f"design basis: {basis}", **look)
         ax.set(title=titles[name], xlabel=style.frequency_label(), ylabel="Acceleration (g)")
     for ax in axes:
         ax.set_ylim(0, None)

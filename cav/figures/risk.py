@@ -11,7 +11,7 @@ from cav.risk.fragility import Fragility
 _STUDIES = {
     "steps": "Number of steps",
     "cutoff": "Lowest rate of the curve (1/yr)",
-    "slope": "Top of the decade that sets the slope (1/yr)",
+    "slope": "Slope of the decade below (1/yr)",
     "beta_at_median": "β, at the same median",
     "beta_at_1pct": "β, at the same 1% capacity",
 }

@@ -5,38 +5,43 @@ import numpy as np
 from cav.arrays import Array
 from cav.compiled import Compiled
 
-_SLOTS_PER_SCENARIO = 16
+_SLOTS_PER_SCENARIO = 64
+_BLOCK = 2**18  # random numbers at a time
 
 
 @Compiled
-def _resampled_means(
-    probability: Array, cumulative: Array, guide: Array, size: int, samples: int, seed: int
-) -> Array:
-    """[sample, equation]: the mean of `size` scenarios, drawn with replacement by weight."""
-    np.random.seed(seed)  # noqa: NPY002 - numba keeps this generator apart for each thread
-    means = np.zeros((samples, probability.shape[1]))
-    for sample in range(samples):
-        for _ in range(size):
-            u = np.random.random()  # noqa: NPY002
+def _resampled_means(probability: Array, cumulative: Array, guide: Array, uniform: Array) -> Array:
+    """[sample, equation]: the mean over the scenarios that each row of `uniform` draws."""
+    means, counts = np.empty((len(uniform), len(probability))), np.empty(cumulative.size)
+    for sample in range(len(uniform)):
+        counts.fill(0)
+        for u in uniform[sample]:
             scenario = guide[int(u * guide.size)]
             while cumulative[scenario] <= u:
                 scenario += 1
-            for equation in range(probability.shape[1]):
-                means[sample, equation] += probability[scenario, equation]
-    return means / size
+            counts[scenario] += 1
+        for equation in range(len(probability)):
+            total = 0.0
+            for scenario in range(counts.size):
+                total += counts[scenario] * probability[equation, scenario]
+            means[sample, equation] = total / uniform.shape[1]
+    return means
 
 
 def bootstrap_interval(
     probability: Array, weight: Array, size: int, samples: int, seed: int
 ) -> Array:
-    """[2, equation]: the 5% and 95% quantiles, for probabilities as [scenario, equation]."""
+    """[2, equation]: the 5% and 95% quantiles of the mean of `size` scenarios, drawn with
+    replacement by weight. `probability` is [equation, scenario].
+    """
     cumulative = np.cumsum(weight)
     cumulative /= cumulative[-1]
     # The guide table says where to start the search for each slice of the unit interval.
     slots = _SLOTS_PER_SCENARIO * weight.size
     guide = np.searchsorted(cumulative, np.arange(slots) / slots, side="right")
-    state = int(np.random.SeedSequence(seed).generate_state(1)[0])
-    rows = np.ascontiguousarray(probability)
-    return np.quantile(
-        _resampled_means(rows, cumulative, guide, size, samples, state), [0.05, 0.95], axis=0
+    stream, rows = np.random.default_rng(seed), max(_BLOCK // size, 1)
+    blocks = (
+        stream.random((min(rows, samples - i), size), np.float32) for i in range(0, samples, rows)
     )
+    means = [_resampled_means(probability, cumulative, guide, block) for block in blocks]
+    return np.quantile(np.concatenate(means), [0.05, 0.95], axis=0)

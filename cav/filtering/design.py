@@ -1,6 +1,7 @@
 """Step 7: the SSE spectrum and the GMRS, and how they compare with the design basis."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
@@ -87,6 +88,7 @@ def design(
             result.spectra.append(Spectrum(method, name, grid[known], values[known]))
 
     result.warnings += [f"No SSE spectrum ({', '.join(m)}): {why}." for why, m in gaps.items()]
+    result.warnings += _exceeded(result.spectra, settings)
     if any(earthquake.extrapolated for earthquake in result.earthquakes.values()):
         result.warnings.append(
             "The SSE's reference level lies beyond the deaggregated levels; the controlling "
@@ -105,6 +107,30 @@ def site_correction(frequency: Array, settings: Settings) -> Array:
     """The user's factor; NaN beyond the frequencies that it is given for."""
     points = settings.spectra.site_correction
     return np.ones(frequency.size) if points is None else log_log(points, frequency)
+
+
+def comparisons(
+    spectrum: Spectrum, settings: Settings
+) -> Iterator[tuple[str, Array, Array, Array]]:
+    """For each design basis: its name, the frequencies that both cover, and both amplitudes."""
+    corrected = spectrum.amplitude * site_correction(spectrum.frequency, settings)
+    if spectrum.name in ("sse", "gmrs"):
+        for basis, points in settings.spectra.design_bases.items():
+            allowed = log_log(points, spectrum.frequency)
+            both = ~np.isnan(corrected + allowed)
+            yield basis, spectrum.frequency[both], corrected[both], allowed[both]
+
+
+def _exceeded(spectra: list[Spectrum], settings: Settings) -> list[str]:
+    by_basis = defaultdict(list)
+    for spectrum in spectra:
+        for basis, _, corrected, allowed in comparisons(spectrum, settings):
+            if (corrected > allowed).any():
+                by_basis[basis].append(f"{spectrum.name.upper()} ({spectrum.method})")
+    return [
+        f"The design basis '{basis}' is exceeded by {', '.join(names)}; see design_comparison."
+        for basis, names in by_basis.items()
+    ]
 
 
 def _scaled(

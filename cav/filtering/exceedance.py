@@ -1,6 +1,5 @@
 """Steps 2 and 3: P(CAV > threshold) for each scenario set and equation."""
 
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from joblib import Parallel, delayed
 from cav.arrays import Array
 from cav.filtering import kernel
 from cav.filtering.bootstrap import bootstrap_interval
-from cav.filtering.sampling import lattice
+from cav.filtering.sampling import lattice, random_shifts
 from cav.hazard.deaggregation import Metric, ScenarioSet
 from cav.models.distance import to_rjb
 from cav.settings import Settings
@@ -18,7 +17,7 @@ from cav.settings import Settings
 MIXTURE = "mixture"
 
 # Draws in a replicate of one stratum: each size is tried until the standard error is met.
-_LATTICE_SIZES = tuple(2**power for power in range(5, 14))
+_LATTICE_SIZES = tuple(2**power for power in range(6, 14))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +49,14 @@ def exceedance(scenarios: ScenarioSet, metric: Metric, settings: Settings) -> Ex
 
     equations = options.equations_in(scenarios.range)
     equation_weight = np.array([options.weights.get(name, 1.0) for name in equations])
-    strata = [
-        kernel.strata(equation, pairs.real, pairs.imag, settings.depth, scenarios.range)
-        for equation in equations.values()
-    ]
+    strata = np.stack(
+        [
+            kernel.strata(equation, pairs.real, pairs.imag, settings.depth, scenarios.range)
+            for equation in equations.values()
+        ]
+    )
     for size in _LATTICE_SIZES:
-        drawn = np.stack(  # [equation, scenario, replicate]
-            [
-                simulate(rows, name, size, options.replicates, settings.threshold, settings.seed)
-                for name, rows in zip(equations, strata, strict=True)
-            ]
-        )
+        drawn = simulate(strata, size, options.replicates, settings.threshold, settings.seed)
         if settings.max_magnitude is not None:
             drawn[:, pairs.real >= settings.max_magnitude] = 1
         mixture = np.average(drawn, axis=0, weights=equation_weight)
@@ -72,7 +68,7 @@ def exceedance(scenarios: ScenarioSet, metric: Metric, settings: Settings) -> Ex
             break
 
     interval = bootstrap_interval(
-        drawn.mean(axis=2).T, weight, rjb.size, options.bootstrap_samples, settings.seed
+        drawn.mean(axis=2), weight, rjb.size, options.bootstrap_samples, settings.seed
     )
     probability = replicates.mean(axis=1).clip(0, 1)
     return Exceedance(
@@ -80,10 +76,8 @@ def exceedance(scenarios: ScenarioSet, metric: Metric, settings: Settings) -> Ex
     )
 
 
-def simulate(
-    strata: Array, equation: str, size: int, replicates: int, threshold: float, seed: int
-) -> Array:
-    """[scenario, replicate] for one equation, from a stream that only the arguments decide."""
-    stream = np.random.default_rng([seed, zlib.crc32(equation.encode()), size])
-    shifts = stream.random((strata.size, replicates, 2), dtype=np.float32)
-    return kernel.simulate(strata, lattice(size), shifts, float(threshold))
+def simulate(strata: Array, size: int, replicates: int, threshold: float, seed: int) -> Array:
+    """[equation, scenario, replicate], from a stream that only the arguments decide."""
+    shifts = random_shifts(seed, strata.size, replicates)
+    drawn = kernel.simulate(strata.ravel(), lattice(size), shifts, float(threshold))
+    return drawn.reshape(*strata.shape, replicates)

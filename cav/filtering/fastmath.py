@@ -15,7 +15,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
-from scipy.special import erfcx
+from scipy.special import log_ndtr
 
 from cav.arrays import Array
 from cav.compiled import inlined
@@ -28,7 +28,7 @@ _MANTISSA_BITS = 23
 _EXPONENT_BIAS = 127
 _LARGEST_POWER = single(100)  # of 2; far enough inside the range that products stay normal
 _ROOT_HALF_BITS = int(single(math.sqrt(0.5)).view(np.int32))
-_MILLS_SCALE = single(0.25)
+_FARTHEST_Z = single(7)
 
 
 def _coefficients(
@@ -41,8 +41,8 @@ def _coefficients(
 
 _EXP2 = _coefficients(np.exp2, -0.5, 0.5, 6)
 _ATANH = _coefficients(lambda q: 2 * np.arctanh(np.sqrt(q)) / np.sqrt(q), 0, 0.0295, 4)
-_MILLS = _coefficients(
-    lambda t: erfcx((1 / t - 1) / float(_MILLS_SCALE) / math.sqrt(2)) / (2 * t), 0.25, 1, 8
+_TAIL = _coefficients(
+    lambda z: np.expm1(-(log_ndtr(-z) + math.log(2)) / 16) / z, 0, float(_FARTHEST_Z), 10
 )
 
 
@@ -94,12 +94,16 @@ def ln(x: float) -> float:
 
 
 @inlined
-def normal_cdf(z: Array, out: Array) -> None:
-    """Φ(z) into `out`: within 5e-7, and within 1e-5 relative down to z = -11; below 1e-27 after."""
-    for i in range(out.size):
-        out[i] = exp(-HALF * z[i] * z[i])
-    for i in range(out.size):
-        size = abs(z[i])
-        t = ONE / (ONE + _MILLS_SCALE * (size if size < single(12) else single(12)))
-        tail = out[i] * (t * _polynomial(t, _MILLS))
-        out[i] = tail if z[i] < single(0) else ONE - tail
+def normal_cdf(z: float) -> float:
+    """Φ(z): within 3e-7, and within 5e-5 relative down to z = -7; held at 1.3e-12 below that.
+
+    The tail is (1 + q)^-16 / 2 for a polynomial q, a form from Abramowitz and Stegun (26.2.19)
+    that needs no exp.
+    """
+    size = abs(z) if abs(z) < _FARTHEST_Z else _FARTHEST_Z
+    q = size * _polynomial(size, _TAIL)
+    for _ in range(2):  # squares 1 + q without rounding q against the 1
+        q *= single(2) + q
+    square = (ONE + q) * (ONE + q)
+    tail = HALF / (square * square)
+    return tail if z < single(0) else ONE - tail

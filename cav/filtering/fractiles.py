@@ -10,7 +10,7 @@ import numpy as np
 from cav.arrays import Array
 from cav.filtering.truncation import FilteredHazard, consistent, truncate
 
-_FILTER_QUANTILES = (np.arange(200) + 0.5) / 200  # equally likely values of P
+_FILTER_QUANTILES = (np.arange(100) + 0.5) / 100  # equally likely values of P
 
 
 @dataclass(frozen=True, eq=False)

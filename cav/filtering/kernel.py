@@ -86,7 +86,8 @@ def _given_depth(s: Any, gamma: Array, ln_threshold: float, epsilon: Array, p: A
         depth = gamma[i] * scale
         r_squared = distance * distance + depth * depth
         epsilon[i] = (source + b3 * HALF * ln(r_squared) + b4 * np.sqrt(r_squared)) / sigma
-    normal_cdf(epsilon, p)
+    for i in range(p.size):
+        p[i] = normal_cdf(epsilon[i])
 
 
 @inlined
@@ -97,7 +98,7 @@ def _given_residuals(
     ln_pga, sigma_pga = s.ln_pga, s.sigma_pga
     ln_duration, c5, sigma_duration = s.ln_duration, s.c5, s.sigma_duration
     a1, a2, a3, a4, sigma = s.a1, s.a2, s.a3, s.a4, s.sigma
-    epsilon_duration, epsilon_cav, long_enough = work
+    epsilon_duration, epsilon_cav = work
     for i in range(p.size):  # eq. 11
         pga = exp(ln_pga + sigma_pga * z_pga[i])
         epsilon_duration[i] = (ln_duration + c5 / (ONE + pga)) / sigma_duration
@@ -106,26 +107,24 @@ def _given_residuals(
         ln_drawn_duration = sigma_duration * (epsilon_duration[i] + z_duration[i])
         cav = a1 * exp(a2 * ln_drawn_pga + a3 * ln_drawn_duration) + a4
         epsilon_cav[i] = (cav - threshold) / sigma
-    normal_cdf(epsilon_cav, p)
-    if s.long_enough == _FROM_EQUATION_11:
-        normal_cdf(epsilon_duration, long_enough[: p.size])
-    else:
-        long_enough.fill(s.long_enough)
+    for i in range(p.size):
+        p[i] = normal_cdf(epsilon_cav[i])
+    long_enough = s.long_enough
     for i in range(p.size):  # eq. 12
-        p[i] *= long_enough[i]
+        p[i] *= normal_cdf(epsilon_duration[i]) if long_enough == _FROM_EQUATION_11 else long_enough
 
 
 @compiled(fastmath, sampling)
-def simulate(strata: Array, points: Array, shifts: Array, threshold: float) -> Array:
+def simulate(strata: Array, points: tuple[int, int], shifts: Array, threshold: float) -> Array:
     """P(CAV > threshold) as [stratum, replicate], from `shifts` as [stratum, replicate, 2]."""
     replicates, ln_threshold = shifts.shape[1], single(math.log(threshold))
     probability = np.empty((strata.size, replicates))
     # The padding keeps the rows from competing for the same lines of the cache.
-    draws = replicates * points.shape[1]
-    space = np.empty((7, draws + 48), single)
+    draws = replicates * points[0]
+    space = np.empty((6, draws + 48), single)
     first, second = space[0, :draws], space[1, :draws]
     weight, p = space[2, :draws], space[3, :draws]
-    work = (space[4, :draws], space[5, :draws], space[6, :draws])
+    work = (space[4, :draws], space[5, :draws])
     central = np.empty(1, single)
     for k in range(strata.size):
         s = strata[k]
@@ -142,7 +141,5 @@ def simulate(strata: Array, points: Array, shifts: Array, threshold: float) -> A
             _given_residuals(s, first, second, single(threshold), work, p)
             replicate_means(p, weight, central[0], probability[k])
         else:  # eq. 7 has one residual only, which leaves nothing to draw
-            first[0] = (s.ln_cav - ln_threshold) / s.sigma
-            normal_cdf(first, central)
-            probability[k].fill(central[0])
+            probability[k].fill(normal_cdf((s.ln_cav - ln_threshold) / s.sigma))
     return probability

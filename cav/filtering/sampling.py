@@ -21,50 +21,64 @@ _CORE, _TAIL = single(3.5), single(3.0)
 
 
 @lru_cache(maxsize=32)
-def lattice(points: int) -> Array:
-    """[2, points]: the rank-1 lattice in the unit square whose points lie farthest apart."""
-    steps = np.arange(1, math.isqrt(2 * points) + 1)
-    generators = np.arange(1, points, 2)
-    residue = np.outer(generators, steps) % points
-    spacing = np.hypot(steps, np.minimum(residue, points - residue)).min(axis=1)
-    index = np.arange(points)
-    return single(np.stack([index, index * generators[spacing.argmax()] % points]) / points)
+def lattice(size: int) -> tuple[int, int]:
+    """The size, a power of 2, and the generator g whose points (i, g i) lie farthest apart."""
+    steps = np.arange(1, math.isqrt(2 * size) + 1)
+    generators = np.arange(1, size, 2)
+    residue = np.outer(generators, steps) % size
+    spacing = np.hypot(steps, np.minimum(residue, size - residue)).min(axis=1)
+    return size, int(generators[spacing.argmax()])
+
+
+def random_shifts(seed: int, strata: int, replicates: int) -> Array:
+    """[stratum, replicate, 2]: uniform 32-bit integers."""
+    return np.random.PCG64(seed).random_raw((strata, replicates, 1)).view(np.int32)
 
 
 @inlined
-def _shift(points: Array, shifts: Array, axis: int, out: Array) -> None:
-    """One coordinate of the lattice, shifted anew for each replicate."""
-    size = points.shape[1]
+def _coordinate(size: int, generator: int, shifts: Array, axis: int, t: Array) -> None:
+    """One coordinate of the lattice in [-1, 1], shifted anew for each replicate.
+
+    It is counted in 32-bit integers, whose overflow wraps it around.
+    """
+    step = np.int32(generator * (2**32 // size))
     for r in range(shifts.shape[0]):
-        shift, start = shifts[r, axis], np.uint64(r * size)
+        position, start = shifts[r, axis], np.uint64(r * size)
         for i in range(size):
-            out[start + np.uint64(i)] = points[axis, i] + shift
+            t[start + np.uint64(i)] = single(position) * single(2.0**-31)
+            position = np.int32(position + step)
 
 
 @inlined
-def _stretched(u: float) -> tuple[float, float]:
-    """z for the fractional part of u, and dz/du."""
-    t = single(2) * (u - np.floor(u)) - ONE
+def _stretched(t: float) -> tuple[float, float]:
+    """z, and dz/dt."""
     fourth = (t * t) * (t * t)
-    return t * (_CORE + _TAIL * fourth), single(2) * (_CORE + single(5) * _TAIL * fourth)
+    return t * (_CORE + _TAIL * fourth), _CORE + single(5) * _TAIL * fourth
 
 
 @inlined
-def draw_normal_pairs(points: Array, shifts: Array, z1: Array, z2: Array, weight: Array) -> None:
+def draw_normal_pairs(
+    points: tuple[int, int], shifts: Array, z1: Array, z2: Array, weight: Array
+) -> None:
     """Fill z1 and z2 with independent standard normal values, and give each pair its weight."""
-    _shift(points, shifts, 0, z1)
-    _shift(points, shifts, 1, z2)
+    _coordinate(points[0], 1, shifts, 0, z1)
+    _coordinate(points[0], points[1], shifts, 1, z2)
     for i in range(weight.size):
         z1[i], length1 = _stretched(z1[i])
         z2[i], length2 = _stretched(z2[i])
-        weight[i] = length1 * length2 * single(0.5 / math.pi)
+        weight[i] = length1 * length2 * single(2 / math.pi)  # the square has an area of 4
     for i in range(weight.size):
         weight[i] *= exp(-HALF * (z1[i] * z1[i] + z2[i] * z2[i]))
 
 
 @inlined
 def draw_gamma(
-    points: Array, shifts: Array, shape: float, value: Array, weight: Array, scratch: Array
+    points: tuple[int, int],
+    shifts: Array,
+    shape: float,
+    value: Array,
+    weight: Array,
+    scratch: Array,
 ) -> None:
     """Fill `value` from a gamma distribution of unit scale and a shape of 1 or more.
 
@@ -72,8 +86,9 @@ def draw_gamma(
     """
     d = shape - 1 / 3
     c = 1 / math.sqrt(9 * d)
-    ln_constant = single(math.log(3 * c) + (d + 1 / 3) * math.log(d) - d - math.lgamma(d + 1 / 3))
-    _shift(points, shifts, 0, value)
+    # The factors of the density, of d(value)/dz, and the 2 that is the length of [-1, 1].
+    ln_constant = single(math.log(6 * c) + (d + 1 / 3) * math.log(d) - d - math.lgamma(d + 1 / 3))
+    _coordinate(points[0], 1, shifts, 0, value)
     for i in range(weight.size):
         z, weight[i] = _stretched(value[i])
         root = ONE + single(c) * z

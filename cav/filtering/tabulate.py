@@ -3,13 +3,12 @@
 import numpy as np
 
 from cav.filtering import fractiles, uhs
-from cav.filtering.design import Design, site_correction
+from cav.filtering.design import Design, comparisons, site_correction
 from cav.filtering.intervals import Intervals, representative
 from cav.filtering.kluegel import Kluegel
 from cav.filtering.truncation import FilteredHazard
 from cav.filtering.uhs import OK
 from cav.hazard import imt as imts
-from cav.hazard.interpolation import log_log
 from cav.hazard.site import Site
 from cav.settings import Settings
 from cav.tables import SPREAD, SPREAD_COLUMNS, Rows
@@ -190,18 +189,14 @@ def add_design(rows: Rows, design: Design, settings: Settings) -> None:
             corrected_amplitude=corrected,
             status=np.select(causes, ["level_outside_curve", "outside_site_correction"], OK),
         )
-        for basis, points in (
-            options.design_bases.items() if spectrum.name in ("sse", "gmrs") else ()
-        ):
-            allowed = log_log(points, spectrum.frequency)
-            both = ~np.isnan(corrected + allowed)
+        for basis, frequency, amplitude, allowed in comparisons(spectrum, settings):
             rows.add(
                 "design_comparison",
                 **key,
                 basis=basis,
-                frequency_hz=spectrum.frequency[both],
-                corrected_amplitude=corrected[both],
-                design_amplitude=allowed[both],
-                ratio=corrected[both] / allowed[both],
-                exceeds=corrected[both] > allowed[both],
+                frequency_hz=frequency,
+                corrected_amplitude=amplitude,
+                design_amplitude=allowed,
+                ratio=amplitude / allowed,
+                exceeds=amplitude > allowed,
             )

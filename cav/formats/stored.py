@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from cav.errors import InputError
 from cav.formats.source import MANIFEST, is_result_folder
 from cav.results import Results
-from cav.tables import FORMAT_VERSION, TABLES, schema
+from cav.tables import FORMAT_VERSION, TABLES, empty_table
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -34,7 +33,7 @@ def read_table(folder: Path, name: str, site: str | None = None) -> pa.Table:
     """Empty if the run had no cause for the table."""
     path = folder / f"{name}.parquet"
     if path.name not in read_manifest(folder)["files"]:
-        return schema(name).empty_table()
+        return empty_table(name)
     return read_parquet(path, site)
 
 
@@ -44,9 +43,11 @@ def read_parquet(path: Path, site: str | None = None) -> pa.Table:
             if site is None:
                 return stored.read()
             # One row group at a time, so that a site of a large study takes little memory.
-            groups = (stored.read_row_group(i) for i in range(stored.num_row_groups))
-            own = [group.filter(pc.equal(group["site"], site)) for group in groups]
-            return pa.concat_tables(own) if own else stored.read()
+            own = [pa.Table.from_batches([], stored.schema_arrow)]
+            for group in map(stored.read_row_group, range(stored.num_row_groups)):
+                if site in (sites := group["site"].to_pylist()):  # its rows stand together
+                    own.append(group.slice(sites.index(site), sites.count(site)))
+            return pa.concat_tables(own)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: missing or damaged ({error}); run the study again") from None
 

@@ -30,6 +30,8 @@ def decode(data: bytes, *, partial: bool = False) -> Decoded:
             text = data.decode(guess, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
     if "\r" in text:
+        text = text.replace("\r\n", "\n")
+    if "\r" in text:
         text = re.sub(r"\r+\n", "\n", text)
         # A lone carriage return ends a line in an old Mac file, and is a stray in any other.
         text = text.replace("\r", "\n" if text.count("\r") > 3 * text.count("\n") else " ")

@@ -28,6 +28,9 @@ MODELS = (
 )
 DEFAULT_MODEL = "BooreStewartSeyhanAtkinson2014"
 
+# pygmm 0.8 passes on these papers' base-10 standard deviations as if they were natural.
+_SIGMA_IN_LOG10 = ("AtkinsonBoore2006", "PezeshkZandiehTavakoli2011")
+
 
 @dataclass(frozen=True, eq=False)
 class GroundMotion:
@@ -74,6 +77,8 @@ def ground_motion(
             ln_median[:, i] = np.where(is_pga, np.log(motion.pga), ln_sa)
             sigma_sa = np.interp(ln_period, known, motion.ln_stds)
             sigma[:, i] = np.where(is_pga, motion.ln_std_pga, sigma_sa)
+    if model in _SIGMA_IN_LOG10:
+        sigma *= np.log(10)
     outside = {}
     for parameter in kind.PARAMS:
         if parameter.name in ("mag", "dist_jb", "dist_rup", "v_s30"):

@@ -111,7 +111,7 @@ def add_core_damage(
     if abs(worst := max(errors, key=abs)) > tolerance:
         warnings.append(
             f"The intervals put the core damage frequency up to {worst:+.0%} off the exact value. "
-            f"The table suggested_edges has {edges.size} edges that bound it at {tolerance:.1%}."
+            f"The table suggested_edges has {edges.size} that bound it at {tolerance:.1%}."
         )
     if omitted[0] > _MATTERS:
         warnings.append(

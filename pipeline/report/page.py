@@ -10,7 +10,7 @@ from cav.figures.gallery import draw
 from cav.figures.style import svg
 from cav.formats.stored import read_parquet
 from cav.results import Results
-from cav.tables import TABLES, schema
+from cav.tables import TABLES, empty_table
 from pipeline.report import html, sections
 from pipeline.report.assumptions import assumptions
 from pipeline.report.index import headline, headline_table
@@ -21,7 +21,7 @@ from pipeline.sweep import folder_name
 FIGURE_FOLDER = "figures/"
 
 _MOST_SITES = 3
-_ROOM_FOR_ANOTHER_SITE = 2_500_000  # bytes of figures so far; the whole page stays under 5 MB
+_ROOM_FOR_ANOTHER_SITE = 1_700_000  # bytes of figures so far; the whole page stays under 5 MB
 
 
 def add_report(draft: Draft, manifest: dict[str, Any], only: str | None = None) -> None:
@@ -31,9 +31,7 @@ def add_report(draft: Draft, manifest: dict[str, Any], only: str | None = None) 
     for name in [only] if only else manifest["sites"][:_MOST_SITES]:
         if size > _ROOM_FOR_ANOTHER_SITE:
             break
-        tables = {
-            t: read_parquet(p, name) if p else schema(t).empty_table() for t, p in paths.items()
-        }
+        tables = {t: read_parquet(p, name) if p else empty_table(t) for t, p in paths.items()}
         results = Results(tables, (), manifest["settings"])
         methods |= set(tables["hazard_curves"]["method"].unique().to_pylist())
         folder = FIGURE_FOLDER + (f"{folder_name(name)}/" if len(manifest["sites"]) > 1 else "")
@@ -72,7 +70,7 @@ def _parts(
 
 def _overview(paths: dict[str, Path | None], manifest: dict[str, Any]) -> html.Table | None:
     tables: dict[str, pa.Table] = {
-        name: read_parquet(path) if (path := paths[name]) else schema(name).empty_table()
+        name: read_parquet(path) if (path := paths[name]) else empty_table(name)
         for name in ("uhs", "core_damage")
     }
     return headline_table(headline(tables["uhs"], tables["core_damage"], manifest["sites"]))

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cav.figures.style import number
 from cav.results import Results
 from pipeline.console import cell, percent
 from pipeline.report.html import Table, table
@@ -49,7 +50,7 @@ def uhs_table(results: Results) -> Table | None:
     return table(
         f"Mean uniform hazard spectra in g: unfiltered / {' / '.join(methods)}. "
         "A * rests on a filter held beyond the deaggregated levels; a - is not defined.",
-        ["Measure", *(f"{level:.3g} a year" for level in levels)],
+        ["Measure", *(f"{number(level)} a year" for level in levels)],
         ([imt, *(values(imt, level) for level in levels)] for imt in mean.imt.unique()),
     )
 

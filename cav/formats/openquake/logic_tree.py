@@ -49,7 +49,7 @@ def _without_copies(parts: list[Level]) -> list[Level]:
     kept: dict[tuple[str, ...], Level] = {}
     for part in parts:
         first = kept.setdefault(part.branches, part)
-        if not np.array_equal(np.sort(first.rate), np.sort(part.rate)):
+        if first is not part and not np.array_equal(np.sort(first.rate), np.sort(part.rate)):
             raise InputError(
                 f"{first.header.file.name} and {part.header.file.name} give different "
                 f"deaggregations of {part.imt} for one level; remove one of them"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _NO_LETTER = re.compile(r"([+-]?\d*\.\d+)([+-]\d{2,3})")  # Fortran drops the E from E-100
@@ -53,6 +54,7 @@ def parse(text: str, marks: frozenset[str] = frozenset("."), *, large: bool = Fa
     return float(word)
 
 
+@lru_cache(maxsize=4096)  # every curve of an export has the same amplitudes
 def number_or_none(text: str) -> float | None:
     try:
         return parse(text, decimal_marks([text]) or frozenset(re.findall("[.,]", text)))

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from cav.errors import InputError
 from cav.formats.source import MAX_FILE_BYTES, InputFile, check_rows
@@ -15,6 +16,7 @@ MAX_SHEET_CELLS = 30_000_000  # rows times columns of a spreadsheet, empty cells
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 60
+_SPACED_DECIMAL_COMMAS = re.compile(r"\d,\d[^\s,]* +\d")
 _CELL_REFERENCE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
 
 
@@ -89,6 +91,8 @@ def _cells(lines: list[str], delimiter: str | None) -> Iterable[list[str]]:
     if delimiter is None:  # a unit in brackets belongs to the word before it
         cell = re.compile(r'"[^"]*"|\S+(?: +(?:\([^)]*\)|\[[^\]]*\]))*')
         return ([word.strip('"') for word in cell.findall(line)] for line in lines)
+    if not any('"' in line for line in lines):
+        return (line.split(delimiter) for line in lines)
     return csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
 
 
@@ -97,12 +101,12 @@ def _delimiter(lines: Sequence[str]) -> str | None:
 
     The comma comes last, because beside any other delimiter it is a decimal comma.
     """
-    sample = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines[: 5 * _SAMPLE_LINES]]
-    sample = [line for line in sample if line and line[0] != "#"][:_SAMPLE_LINES]
-    sample = [line for line in sample if re.search(r"\d\W*$", line)] or sample
+    filled = (line.strip() for line in lines if line.strip() and line[0] != "#")
+    sample = [re.sub(r'"[^"]*"', "0", line) for line in islice(filled, _SAMPLE_LINES)]
+    sample = [line for line in sample if re.search(r"\d\W*$", line[-40:])] or sample
     for delimiter in _DELIMITERS:
         if 2 * sum(delimiter in line for line in sample) > len(sample):
-            spaced = delimiter == "," and all(re.search(r"\d,\d\S* +\d", s) for s in sample[-3:])
+            spaced = delimiter == "," and all(_SPACED_DECIMAL_COMMAS.search(s) for s in sample[-3:])
             return None if spaced else delimiter
     return None
 

@@ -16,8 +16,9 @@ from cav.formats.tabular import numbers
 from cav.formats.tabular.sheets import Sheet
 
 _HEADER_WITHIN = 60  # rows
+_LONG = 200  # rows
 _MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"))
-_TOTALS = frozenset(("total", "totals", "sum", "total:", "sum:", "grand total"))
+_REMARK = re.compile(r"#(?!\d|[A-Z/0]+[!?]|N/A|#+$)|(?i:(grand )?totals?:?|sum:?|-{3,})$")
 _UNIT = re.compile(r"[(\[]?\s*(g|%|-|s|hz|km|c?m/s\S*|gal|1?/\s?\w+|years?|yrs?|mw)\s*[)\]]?", re.I)
 
 
@@ -86,7 +87,7 @@ class Table:
         if self._has_commas or any("_" in "".join(column) for column in cells):
             return None
         try:
-            values = np.array(cells, dtype=float)
+            values = np.array(cells if len(self) < _LONG else list(map(_floats, cells)), float)
         except ValueError:
             return None
         return values if np.isfinite(values).all() else None
@@ -118,6 +119,14 @@ class Table:
         for row, key in enumerate(zip(*keys, strict=True)):
             if (first := seen.setdefault(key, row)) != row:
                 raise self.error(row, f"a duplicate of row {self.lines[first]}; remove one of them")
+
+
+def _floats(cells: tuple[str, ...]) -> Array:
+    """A long column of keys repeats a few values, which are read once each."""
+    if len(set(cells[:_LONG])) > _LONG // 4:
+        return np.array(cells, dtype=float)
+    values = {cell: float(cell) for cell in set(cells)}
+    return np.fromiter(map(values.__getitem__, cells), float, len(cells))
 
 
 def groups(*keys: Iterable[Hashable]) -> dict[tuple[Any, ...], Array]:
@@ -175,9 +184,9 @@ def _is_unit_row(row: Sequence[str]) -> bool:
 
 
 def _is_remark(row: Sequence[str]) -> bool:
+    """A comment, a row of totals or a ruled line. A spreadsheet's #REF! is none of them."""
     first = row[0].strip() or next((cell.strip() for cell in row if cell.strip()), "")
-    is_comment = first[:1] == "#" and not re.match(r"#(\d|[A-Z/0]+[!?]|N/A|##)", first)
-    return is_comment or first.lower() in _TOTALS or (set(first) == {"-"} and len(first) > 2)
+    return bool(_REMARK.match(first))
 
 
 def _is_footnote(row: Sequence[str], width: int) -> bool:
