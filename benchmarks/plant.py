@@ -19,9 +19,8 @@ def _study() -> str:
         "[plant]\nsamples = 1000\ntop_events = ['plant']",
     ]
     for i in range(200):
-        lines.append(
-            f"components.c{i} = {{ median = {stream.uniform(1, 4):.2f}, beta_r = 0.25, beta_u = 0.35 }}"
-        )
+        median = round(stream.uniform(1, 4), 2)
+        lines.append(f"components.c{i} = {{ median = {median}, beta_r = 0.25, beta_u = 0.35 }}")
     for train in range(50):
         members = [f"c{i}" for i in range(4 * train - train % 2, 4 * train + 4)]
         lines.append(f"gates.train{train} = {{ or = {members} }}")
@@ -48,8 +47,8 @@ def run(scratch: Path) -> Iterator[Figure]:
     theirs, _ = measured(["scram", *options, out / "psa" / "kluegel.xml", "-o", report])
     sampling = sum(float(t.text or 0) for t in ElementTree.parse(report).iterfind(".//uncertainty"))
     detail = (
-        f"our whole run, unfiltered and filtered, takes {seconds:.1f} s; SCRAM takes {theirs:.0f} s "
-        f"for one model, {sampling:.0f} s of it in sampling"
+        f"our whole run, unfiltered and filtered, takes {seconds:.1f} s; SCRAM takes "
+        f"{theirs:.0f} s for one model, {sampling:.0f} s of it in sampling"
     )
     yield Figure(
         "200 components: SCRAM's sampling time over our run", sampling / seconds, 1, detail=detail

@@ -62,22 +62,20 @@ def models(results: Results, settings: Settings, site: str) -> dict[str, bytes]:
     """The Open-PSA model under each method, and unfiltered."""
     if settings.plant is None:
         return {}
-    from cav.formats.open_psa import Interval, model_xml
+    from cav.formats.open_psa import Interval, models_xml
 
-    initiators, found = results.arrow("initiators").to_pylist(), {}
-    for method, bins in {UNFILTERED: None, **_bins(results)}.items():
-        intervals = [
-            Interval(
-                f"{row['imt']} from {row['lower']:g} g",
-                row["amplitude"],
-                row["frequency"],
-                _error_factor(row) or math.nan,
-                # An interval that never occurs has no split fraction, and any will do.
-                1.0
-                if bins is None or not row["frequency"]
-                else bins[row["lower"]][MEAN]["split_fraction"],
-            )
-            for row in initiators
-        ]
-        found[method] = model_xml(settings.plant, intervals, f"Site {site}, hazard: {method}")
-    return found
+    intervals = [
+        Interval(
+            f"{row['imt']} from {row['lower']:g} g",
+            row["amplitude"],
+            row["frequency"],
+            _error_factor(row) or math.nan,
+        )
+        for row in results.arrow("initiators").to_pylist()
+    ]
+    fractions = {UNFILTERED: [1.0] * len(intervals)}
+    for method, bins in _bins(results).items():
+        # An interval that never occurs has no split fraction, and any will do.
+        fractions[method] = [own[MEAN]["split_fraction"] or 0.0 for own in bins.values()]
+    titled = {f"Site {site}, hazard: {method}": own for method, own in fractions.items()}
+    return dict(zip(fractions, models_xml(settings.plant, intervals, titled).values(), strict=True))

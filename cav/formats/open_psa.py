@@ -5,8 +5,9 @@ an initiating event, so that is a basic event at the root of the tree. Names are
 the format allows few characters in them; the user's own stand in labels.
 """
 
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -19,6 +20,8 @@ from cav.risk.plant import Fork, Gate, Plant
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _HISTOGRAM_Z = np.array([-3, -2, -1, -0.5, 0, 0.5, 1, 2, 3])
+_HISTOGRAM_WEIGHTS = np.diff(ndtr(_HISTOGRAM_Z)) / (2 * ndtr(_HISTOGRAM_Z[-1]) - 1)
+_OPENING = b'<?xml version="1.0" encoding="UTF-8"?>\n<opsa-mef>\n'
 _CAV = "CAV_above_threshold"
 
 
@@ -28,7 +31,6 @@ class Interval:
     amplitude: float  # g
     frequency: float
     error_factor: float  # of the frequency; NaN where unknown
-    split_fraction: float
 
 
 def identifiers(names: Sequence[str], prefix: str) -> dict[str, str]:
@@ -38,21 +40,46 @@ def identifiers(names: Sequence[str], prefix: str) -> dict[str, str]:
     }
 
 
-def model_xml(plant: Plant, intervals: Sequence[Interval], title: str) -> bytes:
-    """A sequence of interval 3 is named I3_S1_..., in the order of the plant's sequences."""
-    root = Element("opsa-mef")
-    _label(root, title)
+def models_xml(
+    plant: Plant, intervals: Sequence[Interval], split_fractions: Mapping[str, Sequence[float]]
+) -> dict[str, bytes]:
+    """A model for each set of split fractions, whose key is the model's label.
+
+    The sequences of interval 3 are I3_S1_..., I3_S2_..., in the order of the plant's.
+    """
+    shared = b"".join(map(_text, _trees_and_events(plant, intervals)))
+    models = {}
+    for title, fractions in split_fractions.items():
+        head = Element("opsa-mef")
+        _label(head, title)
+        data = SubElement(head, "model-data")
+        for number, fraction in enumerate(fractions, 1):
+            _define(data, "basic-event", f"I{number}_{_CAV}", "Split fraction").append(
+                _float(fraction)
+            )
+        parts = [*map(_text, head), shared]
+        models[title] = b"".join([_OPENING, *parts, b"</opsa-mef>\n"])
+    return models
+
+
+def _text(element: Element) -> bytes:
+    indent(element, " ")
+    return tostring(element, encoding="unicode").encode() + b"\n"
+
+
+def _trees_and_events(plant: Plant, intervals: Sequence[Interval]) -> Iterator[Element]:
+    """One interval at a time, so that a large model is never a tree of elements all at once."""
     used = plant.basic_events()
     gates = [name for name in plant.reachable() if name in plant.gates]
     ids = identifiers(used, "E") | identifiers(gates, "G")
-    data = Element("model-data")
+    fragilities = {name: c.fragility for name, c in plant.components.items() if name in ids}
     for number, interval in enumerate(intervals, 1):
         if interval.frequency > 1:
             raise InputError(
                 f"the interval {interval.label} occurs more than once a year, which a basic event "
                 "cannot; raise the first of intervals.edges"
             )
-        prefix = f"I{number}_"
+        prefix, root = f"I{number}_", Element("opsa-mef")
 
         def reference(name: str, prefix: str = prefix) -> Element:
             own = "" if name in plant.random else prefix  # random failures are shared
@@ -64,25 +91,22 @@ def model_xml(plant: Plant, intervals: Sequence[Interval], title: str) -> bytes:
             for name in gates:
                 formula = _formula(plant.gates[name], reference)
                 _define(tree, "gate", prefix + ids[name], name).append(formula)
+        data = SubElement(root, "model-data")
         initiator = _define(data, "basic-event", f"{prefix}frequency", "Annual frequency")
         initiator.append(_lognormal(interval.frequency, interval.error_factor))
-        split = _define(data, "basic-event", prefix + _CAV, "Split fraction")
-        split.append(_float(interval.split_fraction))
-        for name in (name for name in used if name in plant.components):
-            f = plant.components[name].fragility
-            family = ndtr(
-                (np.log(interval.amplitude / f.median) + f.beta_u * _HISTOGRAM_Z) / f.beta_r
-            )
+        for name, f in fragilities.items():
+            margin = math.log(interval.amplitude / f.median)
+            family = ndtr((margin + f.beta_u * _HISTOGRAM_Z) / f.beta_r)
             label = ": ".join(filter(None, (name, plant.components[name].label)))
             event = _define(data, "basic-event", prefix + ids[name], label)
             event.append(_histogram(float(f.probability(interval.amplitude)), family))
+        yield from root
+    data = Element("model-data")
     for name in (name for name in used if name in plant.random):
         failure = plant.random[name]
         event = _define(data, "basic-event", ids[name], name)
         event.append(_lognormal(failure.probability, failure.error_factor))
-    root.append(data)
-    indent(root, " ")
-    return tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+    yield data
 
 
 def _label(parent: Element, text: str) -> None:
@@ -170,17 +194,18 @@ def _lognormal(mean: float, error_factor: float) -> Element:
 
 def _histogram(mean: float, quantiles: Array) -> Element:
     """A distribution between 0 and 1 through these quantiles, stretched to exactly this mean."""
-    weight, bounds = np.diff(ndtr(_HISTOGRAM_Z)), np.minimum(quantiles, 1)
-    own = np.average((bounds[:-1] + bounds[1:]) / 2, weights=weight)
+    bounds = np.minimum(quantiles, 1)
+    own = _HISTOGRAM_WEIGHTS @ (bounds[:-1] + bounds[1:]) / 2
     if not 1e-12 < mean < 1 - 1e-9 or not 0 < own < 1:
         return _float(mean)
     bounds = bounds * mean / own if own > mean else 1 - (1 - bounds) * (1 - mean) / (1 - own)
-    for i in range(len(bounds) - 2, -1, -1):  # SCRAM wants every bin to have a width
-        bounds[i] = min(bounds[i], np.nextafter(bounds[i + 1], 0))
-    if bounds[1] < 1e-290 or bounds[-1] - bounds[0] < 1e-9 * mean:
+    edges = bounds.tolist()
+    for i in range(len(edges) - 2, -1, -1):  # SCRAM wants every bin to have a width
+        edges[i] = min(edges[i], math.nextafter(edges[i + 1], 0))
+    if edges[1] < 1e-290 or edges[-1] - edges[0] < 1e-9 * mean:
         return _float(mean)
     element = Element("histogram")
-    element.append(_float(bounds[0]))
-    for bound, share in zip(bounds[1:], weight, strict=True):
-        SubElement(element, "bin").extend([_float(bound), _float(share)])
+    element.append(_float(edges[0]))
+    for edge, share in zip(edges[1:], _HISTOGRAM_WEIGHTS.tolist(), strict=True):
+        SubElement(element, "bin").extend([_float(edge), _float(share)])
     return element
