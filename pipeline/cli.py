@@ -124,7 +124,7 @@ def show(
 
 @app.command()
 def report(folder: Folder, site: Site = None) -> None:
-    """Make report.html again from the stored tables, or a batch's index."""
+    """Make the report, or a batch's index, from stored tables."""
     from pipeline.commands.report import remake_report
 
     remake_report(folder, site)
@@ -150,7 +150,7 @@ def batch(
     seed: Seed = None,
     report: Report = True,
 ) -> None:
-    """Run many studies, sites or variants; only what is out of date."""
+    """Run what is out of date of many studies, sites or variants."""
     from pipeline.commands.batch import run_batch
 
     overrides = _overrides(vs30, distance, seed)
@@ -213,7 +213,7 @@ def compare(
     site: Site = None,
     json: Json = False,
 ) -> None:
-    """Compare two studies, and say where the change in risk comes from."""
+    """Compare two studies, and explain the change in risk."""
     from pipeline.commands.compare import compare_studies
 
     compare_studies(old, new, (median, beta), (new_median, new_beta), imt, site, json)
@@ -258,13 +258,16 @@ def fit(
     range_edges: Annotated[
         str, Option(metavar="'A B ...'", help="As in the study, in km.")
     ] = "16 40",
+    depth: Annotated[
+        float | None, Option(min=0.1, max=200, help="Hold the pseudo-depths at this, in km.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Fit a site's own CAV equations to a flatfile."""
     from pipeline.commands.fit import fit_flatfile
 
     spans = {"vs30": vs30, "magnitude": magnitudes, "distance": distances}
-    fit_flatfile(flatfile, out, spans, _metric(distance), range_edges, json)
+    fit_flatfile(flatfile, out, spans, _metric(distance), range_edges, depth, json)
 
 
 def main() -> None:

@@ -23,7 +23,7 @@ _VELOCITY = {"m/s": 1 / GRAVITY, "cm/s": 0.01 / GRAVITY} | dict.fromkeys(
     ("gs", "g-s", "g.s", "gsec"), 1.0
 )
 _ESM_DISTANCES: dict[Metric, str] = {"repi": "epi dist", "rjb": "jb dist", "rrup": "rup dist"}
-_CREDIBLE = {"cav": 30, "pga": 10, "magnitude": 11}
+_CREDIBLE = {"cav": 10, "pga": 3, "magnitude": 10}  # for nine records in ten
 
 
 def read_flatfile(path: Path, metric: Metric | None = None) -> Flatfile:
@@ -35,7 +35,7 @@ def read_flatfile(path: Path, metric: Metric | None = None) -> Flatfile:
     read = _plain if columns.named("rotd50 cav") is None else _esm
     flatfile = read(columns, path.name, metric)
     for name, most in _CREDIBLE.items():
-        if (flatfile[name] > most).any():
+        if np.mean(flatfile[name] > most) > 0.1:
             raise columns.error(
                 f"a {name} of {np.nanmax(flatfile[name]):g} is not credible; unknown units? "
                 "State them in the headings, as in 'cav (cm/s)' and 'pga (cm/s2)'"
@@ -44,21 +44,23 @@ def read_flatfile(path: Path, metric: Metric | None = None) -> Flatfile:
 
 
 def _values(
-    columns: Columns, column: int | None, units: Mapping[str, float], *, signed: bool = False
+    columns: Columns, column: int | None, units: Mapping[str, float] | None, *, signed: bool = False
 ) -> Array:
     if column is None:
         return np.full(len(columns.table), np.nan)
     values = columns.table.numbers(column, gaps=True)
     values[values == -999] = np.nan  # PEER's mark for a missing value
     columns.table.require(signed | ~(values < 0), column, "is negative")
-    return np.abs(values) * columns.scale(column, units)
+    return np.abs(values) * (1 if units is None else columns.scale(column, units))
 
 
 def _esm(columns: Columns, source: str, metric: Metric | None) -> Flatfile:
     """Its accelerations are in cm/s² and carry a sign; its CAV is plain, in cm/s."""
 
+    names = {name.lower().replace("_", " "): i for i, name in enumerate(columns.table.header)}
+
     def first_known(*words: str, signed: bool = False) -> Array:
-        found = [_values(columns, columns.named(word), {}, signed=signed) for word in words]
+        found = [_values(columns, names.get(word), None, signed=signed) for word in words]
         return np.select([~np.isnan(values) for values in found], found, np.nan)
 
     metric = metric or "repi"  # the only distance that every row has

@@ -20,17 +20,19 @@ class Fit:
     remarks: list[str]
 
 
-def fit_equations(flatfile: Flatfile, limits: Limits, range_edges: tuple[float, ...]) -> Fit:
+def fit_equations(
+    flatfile: Flatfile, limits: Limits, range_edges: tuple[float, ...], depth: float | None = None
+) -> Fit:
     """Eq. 7 for CAV must succeed. What else cannot be fitted is left out, with a remark."""
     data = flatfile.selected(limits)
-    of_cav = regression.attenuation(data, "cav")
+    of_cav = regression.attenuation(data, "cav", depth)
     fit = Fit({"attenuation": _attenuation(of_cav)}, [of_cav], [*data.remarks, *_remarks(of_cav)])
     try:
-        of_pga = regression.attenuation(data, "pga")
+        of_pga = regression.attenuation(data, "pga", depth)
         fit.regressions.append(of_pga)
         if np.isnan(data["duration"]).all():
             raise InputError("the flatfile has no uniform durations")
-        ten, eleven = regression.cav_from_duration(data), regression.duration(data)
+        ten, eleven = regression.cav_from_duration(data), regression.duration(data, depth)
     except InputError as error:
         fit.remarks.append(f"No duration equation (eqs. 10 to 12): {error}.")
         return fit

@@ -12,6 +12,7 @@ from cav.records.flatfile import Flatfile
 
 ROWS_FOR_EACH_COEFFICIENT = 5
 
+_PSEUDO_DEPTHS = ("h", "c4")
 _DEPTH_STARTS = (3.0, 10.0, 30.0)  # km
 _DEPTHS = (0.1, 200.0)  # km; a pseudo-depth that ends on either has run away
 _WORST_CONDITION = 1e7
@@ -35,21 +36,26 @@ def regress(
     model: Callable[..., Array],
     starts: Sequence[dict[str, float]],
     unit: str = "log10",
+    depth: float | None = None,
 ) -> Regression:
-    """The best fit from any of the starting values. `h` and `c4` are pseudo-depths."""
-    names = list(starts[0])
+    """The best fit from any of the starting values.
+
+    `h` and `c4` are pseudo-depths; a `depth` holds them at that value, with no standard error.
+    """
+    held = {key: depth for key in starts[0] if depth and key in _PSEUDO_DEPTHS}
+    names = [key for key in starts[0] if key not in held]
     if len(data) < (least := ROWS_FOR_EACH_COEFFICIENT * len(names)):
         dropped = listing(f"{count} ({reason})" for reason, count in data.dropped.items())
         raise InputError(
             f"{data.source}: too few rows for {name}: {len(data)}, where {least} are needed. "
             f"Dropped: {dropped or 'none'}"
         )
-    bounds = np.array([_DEPTHS if key in ("h", "c4") else (-np.inf, np.inf) for key in names]).T
+    bounds = np.array([_DEPTHS if key in _PSEUDO_DEPTHS else (-np.inf, np.inf) for key in names]).T
     with np.errstate(all="ignore"):
         fits = [
             least_squares(
-                lambda p: observed - model(*p),
-                list(start.values()),
+                lambda p: observed - model(**dict(zip(names, p, strict=True)), **held),
+                [start[key] for key in names],
                 jac="3-point",
                 bounds=bounds,
                 x_scale="jac",
@@ -67,15 +73,15 @@ def regress(
         cause = f"{ran_away[0]} runs away" if ran_away else "the data do not fix every coefficient"
         raise InputError(
             f"{data.source}: the fit of {name} does not converge: {cause}. It needs a wider spread "
-            "of magnitudes and distances, near ones above all"
+            "of magnitudes and distances, near ones above all, or a pseudo-depth held by --depth"
         )
     sigma = float(np.sqrt(2 * best.cost / (len(data) - len(names))))
     errors = sigma * np.linalg.norm(np.linalg.pinv(best.jac / scale), axis=1) / scale
     values = (dict(zip(names, found.tolist(), strict=True)) for found in (best.x, errors))
-    return Regression(name, next(values), next(values), sigma, best.fun, unit, data)
+    return Regression(name, next(values) | held, next(values), sigma, best.fun, unit, data)
 
 
-def attenuation(data: Flatfile, measure: str) -> Regression:
+def attenuation(data: Flatfile, measure: str, depth: float | None) -> Regression:
     """Eq. 7, for `cav` or `pga`."""
     data = data.having(measure)
     m, distance = data["magnitude"], data["distance"]
@@ -85,7 +91,9 @@ def attenuation(data: Flatfile, measure: str) -> Regression:
         return b1 + b2 * m + b3 * np.log10(r) + b4 * r + b5 * (m - 5) ** 2
 
     starts = [{"b1": -3, "b2": 0.7, "b3": -1, "b4": 0, "b5": 0, "h": h} for h in _DEPTH_STARTS]
-    return regress(f"eq. 7 for {measure.upper()}", data, np.log10(data[measure]), model, starts)
+    return regress(
+        f"eq. 7 for {measure.upper()}", data, np.log10(data[measure]), model, starts, depth=depth
+    )
 
 
 def _long_records(data: Flatfile) -> Flatfile:
@@ -104,7 +112,7 @@ def cav_from_duration(data: Flatfile) -> Regression:
     return regress("eq. 10 for CAV", data, data["cav"], model, starts, unit="g·s")
 
 
-def duration(data: Flatfile) -> Regression:
+def duration(data: Flatfile, depth: float | None) -> Regression:
     """Eq. 11."""
     data = _long_records(data)
 
@@ -113,11 +121,20 @@ def duration(data: Flatfile) -> Regression:
         return c1 + c2 * data["magnitude"] + c3 * np.log10(r) + c5 / (1 + data["pga"])
 
     starts = [{"c1": 0, "c2": 0.3, "c3": -1, "c4": h, "c5": 0} for h in _DEPTH_STARTS]
-    return regress("eq. 11 for duration", data, np.log10(data["duration"]), model, starts)
+    return regress(
+        "eq. 11 for duration", data, np.log10(data["duration"]), model, starts, depth=depth
+    )
 
 
 def duration_probability(data: Flatfile, range_name: str) -> Regression:
     """The straight line of eq. 12, through all the range's records as 1 or 0."""
     name, m = f"P(duration ≥ 1 s) in {range_name}", data["magnitude"]
     is_long, starts = (data["duration"] >= 1).astype(float), [{"intercept": 0.5, "slope": 0.01}]
-    return regress(name, data, is_long, lambda a, b: a + b * m, starts, unit="probability")
+    return regress(
+        name,
+        data,
+        is_long,
+        lambda intercept, slope: intercept + slope * m,
+        starts,
+        unit="probability",
+    )

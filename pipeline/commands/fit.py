@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from cav.errors import InputError, listing
+from cav.errors import listing
 from cav.formats.equation_file import equation_toml
 from cav.formats.flatfiles import read_flatfile
 from cav.formats.source import InputFile
@@ -15,7 +15,7 @@ from cav.records.fitting import Fit, fit_equations
 from cav.records.regression import Regression
 from pipeline import console, provenance
 from pipeline.commands.curves import parse_edges
-from pipeline.store import drafting, own_manifest
+from pipeline.store import drafting
 
 
 def fit_flatfile(
@@ -24,13 +24,14 @@ def fit_flatfile(
     spans: dict[str, tuple[float, float] | None],
     metric: Metric | None,
     range_edges: str,
+    depth: float | None,
     as_json: bool,
 ) -> None:
     edges, flatfile = parse_edges(range_edges, "--range-edges"), read_flatfile(path, metric)
-    fit = fit_equations(flatfile, Limits(**spans), edges)
+    fit = fit_equations(flatfile, Limits(**spans), edges, depth)
     document: dict[str, Any] = {
         "flatfile": provenance.checksums([InputFile.at(path)]),
-        "settings": {**spans, "metric": flatfile.metric, "range_edges": edges},
+        "settings": {**spans, "metric": flatfile.metric, "range_edges": edges, "depth": depth},
         "cav": "standardized" if flatfile.standardized else "plain",
         "regressions": [_described(found) for found in fit.regressions],
         "warnings": fit.remarks,
@@ -68,9 +69,7 @@ def _store(out: Path, fit: Fit, document: dict[str, Any]) -> None:
     from cav.figures.residuals import residuals
     from cav.figures.style import svg
 
-    with drafting(out) as draft:
-        if "sites" in own_manifest(draft.target):
-            raise InputError(f"{out} holds the results of a study; choose another --out")
+    with drafting(out, "fit") as draft:
         for name, equation in fit.equations.items():
             draft.write(f"{name}.toml", equation_toml(equation, fit.remarks))
         draft.write("residuals.svg", svg(residuals(fit.regressions)))
@@ -83,7 +82,10 @@ def _print(document: dict[str, Any]) -> None:
             f"{found['name']}: {found['rows']} rows, "
             f"sigma {found['sigma']:.4f} ({found['sigma_unit']})",
             ["coefficient", "value", "standard error"],
-            ([k, f"{v:.6g}", found["std_errors"][k]] for k, v in found["coefficients"].items()),
+            (
+                [k, f"{v:.6g}", found["std_errors"].get(k, "held")]
+                for k, v in found["coefficients"].items()
+            ),
             sys.stdout,
         )
         extent = (
