@@ -26,7 +26,8 @@ _UNFINISHED = ".part"  # so that no search for *.parquet finds a file in the mak
 class Draft:
     """The next contents of a result folder."""
 
-    def __init__(self, target: Path, work: Path) -> None:
+    def __init__(self, target: Path, work: Path, kind: str) -> None:
+        self._kind = kind
         self.target, self.folder, self._old = target, work / "new", work / "old"
         self._names: list[str] = []
 
@@ -54,7 +55,9 @@ class Draft:
             with (self.folder / (name + _UNFINISHED)).open("rb") as stream:
                 files[name] = hashlib.file_digest(stream, "sha256").hexdigest()
                 os.fsync(stream.fileno())
-        text = json.dumps({"program": "cavfilter", **manifest, "files": files}, indent=1)
+        text = json.dumps(
+            {"program": "cavfilter", "kind": self._kind, **manifest, "files": files}, indent=1
+        )
         with self.path_for(MANIFEST).open("w") as stream:
             stream.write(text + "\n")
             stream.flush()
@@ -107,15 +110,22 @@ class Draft:
 
 
 @contextmanager
-def drafting(out: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[Draft]:
-    """Holds the folder's lock. Nothing changes in `out` unless the draft is published."""
+def drafting(
+    out: Path, kind: str = "study", on_wait: Callable[[], None] = lambda: None
+) -> Iterator[Draft]:
+    """Holds the folder's lock. Nothing changes in `out` unless the draft is published.
+
+    A study, a fit and a sensitivity of curves each replace only their own `kind`.
+    """
     target = out.resolve()
     work = target.with_name(f".{target.name}.cavfilter") if target.name else target
     try:
         _check_target(target)
         with _locked(work, on_wait):
-            draft = Draft(target, work)
+            draft = Draft(target, work, kind)
             draft.clear()
+            if (held := own_manifest(target).get("kind", kind)) != kind:
+                raise InputError(f"{out} holds the results of a {held}, not of a {kind}")
             try:
                 yield draft
             finally:

@@ -19,8 +19,6 @@ def remake_report(folder: Path, site: str | None) -> None:
     read_manifest(folder)  # a wrong path gets its message before any lock is taken
     with drafting(folder) as draft:
         manifest = read_manifest(folder)
-        if "settings" not in manifest or "inputs" not in manifest or not manifest.get("sites"):
-            raise InputError(f"{folder} does not hold the results of a study")
         if site and site not in manifest["sites"]:
             raise InputError(f"there is no site '{site}'. {suggestion(site, manifest['sites'])}")
         files = manifest.pop("files")

@@ -33,7 +33,7 @@ def store(study: Study, out: Path, jobs: int, report: bool) -> dict[str, Any]:
     hazard = run.whole_study(study, study.hazard_files())
     with (
         drafting(
-            out, lambda: console.say(f"waiting for another run that writes to {out}")
+            out, on_wait=lambda: console.say(f"waiting for another run that writes to {out}")
         ) as draft,
         console.progress(len(hazard.names) + report) as step,
     ):

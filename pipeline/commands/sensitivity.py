@@ -17,7 +17,7 @@ from cav.tables import Rows
 from pipeline import console, provenance
 from pipeline.commands.curves import load_curves
 from pipeline.commands.run import store
-from pipeline.store import drafting, own_manifest
+from pipeline.store import drafting
 from pipeline.study import load_study
 from pipeline.table_writer import table_writer
 
@@ -70,9 +70,7 @@ def _of_curves(
     measure, rows = curves.choose(imt), Rows(curves.site)
     for method, curve in curves.by_measure[measure].items():
         add_studies(rows, method, measure or imt or "unnamed", curve, fragility)
-    with drafting(out) as draft:
-        if "inputs" in own_manifest(draft.target):
-            raise InputError(f"{out} holds the results of a study; choose another --out")
+    with drafting(out, "sensitivity") as draft:
         with table_writer(draft) as tables:
             tables.append("risk_sensitivity", rows.tables()["risk_sensitivity"])
         settings = {"curves": str(path), **vars(fragility)}
