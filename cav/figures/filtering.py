@@ -45,7 +45,7 @@ def exceedance_by_range(results: Results) -> Figure | None:
             ax.plot(rows.hazard, rows.probability, lw=0.8, label=equation, **look)
         ax.plot(own.hazard, own["mean"], color="black", lw=2, marker="_", ms=10, label="mean")
         title = name if scope == "pooled" else f"{name}, {scope}"
-        ax.set(title=title, xlabel="Annual rate (1/yr)", ylabel=_PROBABILITY, ylim=(0, 1.02))
+        ax.set(title=title, xlabel="Annual rate (1/yr)", ylabel=_PROBABILITY, ylim=(0, 1.05))
     for ax in axes:
         log_axes(ax, "x")
     axes[0].invert_xaxis()
@@ -74,7 +74,7 @@ def exceedance_by_frequency(results: Results) -> Figure | None:
             }
             ax.plot(own.rate, own.p_damaging.where(~own.extrapolated), label=imt, **look)
         ax.plot([], [], color=style.GREY, ls=":", label="extrapolated")
-        ax.set(title=method, xlabel=style.RATE, ylabel=f"Mean {_PROBABILITY}", ylim=(0, 1.02))
+        ax.set(title=method, xlabel=style.RATE, ylabel=f"Mean {_PROBABILITY}", ylim=(0, 1.05))
     for ax in axes:
         log_axes(ax, "x")
     axes[0].invert_xaxis()
@@ -98,7 +98,7 @@ def split_fractions(results: Results) -> Figure | None:
             )
         ax.plot(x, mean.split_fraction, label=method, **METHODS[method])
     style.interval_axis(ax, style.interval_labels(mean.lower, mean.upper), table.imt.iloc[0])
-    ax.set(ylabel="Split fraction: share that is damaging", ylim=(0, 1.03))
+    ax.set(ylabel="Split fraction: share that is damaging", ylim=(0, 1.05))
     style.legend(figure)
     return figure
 

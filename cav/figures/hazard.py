@@ -30,9 +30,8 @@ def uhs(results: Results) -> Figure | None:
             if len(held := own[own.extrapolated].dropna(subset="filtered_amplitude")):
                 hollow = {**METHODS[method], "ls": "", "mfc": "white", "ms": 5.5}
                 ax.plot(held.hz, held.filtered_amplitude, label=f"{method}, extrapolated", **hollow)
-        ax.set(title=f"{style.number(level)} a year", ylabel="Acceleration (g)", ylim=(0, None))
-        ax.set_xlabel(style.frequency_label())
-        log_axes(ax, "x")
+        ax.set_title(f"{style.number(level)} a year")
+        style.spectrum_axes(ax, before.amplitude.max())
     style.legend(figure)
     return figure
 
@@ -146,9 +145,8 @@ def design_spectra(results: Results) -> Figure | None:
             look = {"color": style.series(i + 2)["color"], "dashes": (5, 2, *(1, 2) * i)}
             hz = np.union1d(np.geomspace(points[0][0], points[-1][0], 80), [f for f, _ in points])
             ax.plot(hz, log_log(points, hz), label=f"design basis: {basis}", **look)
-        ax.set(title=titles[name], xlabel=style.frequency_label(), ylabel="Acceleration (g)")
+        ax.set_title(titles[name])
     for ax in axes:
-        ax.set_ylim(0, None)
-        log_axes(ax, "x")
+        style.spectrum_axes(ax, max(other.dataLim.y1 for other in axes))
     style.legend(figure, 4)
     return figure

@@ -83,6 +83,8 @@ def legend(figure: Figure, columns: int = 5) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     names = [short(label) for label in entries]
+    widest = 0.075 * max(map(len, names)) + 0.6  # inches
+    columns = min(columns, max(int(1.15 * figure.get_figwidth() / widest), 1))
     figure.legend(list(entries.values()), names, loc="outside lower center", ncols=columns)
 
 
@@ -94,7 +96,7 @@ def short(text: str, most: int = 36) -> str:
 def number(value: float, _: object = None) -> str:
     """0.01 and 1e-4: plain text, which stays searchable."""
     if abs(value) >= 0.00099 or not value:
-        return f"{value:.3g}"
+        return f"{float(f'{value:.3g}'):g}"
     mantissa, exponent = f"{value:.1e}".split("e")
     return f"{mantissa.removesuffix('.0')}e{int(exponent)}"
 
@@ -112,8 +114,13 @@ def log_axes(axes: Axes, which: str = "xy") -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def frequency_label() -> str:
-    return f"Frequency (Hz); PGA at {PGA_FREQUENCY:g}"
+def spectrum_axes(axes: Axes, top: float) -> None:
+    """Call this once the spectra are drawn; `top` is their largest amplitude."""
+    axes.set(xlabel=f"Frequency (Hz); PGA at {PGA_FREQUENCY:g}", ylabel="Acceleration (g)")
+    axes.set(
+        xlim=(min(axes.dataLim.x0, 1) / 1.3, max(axes.dataLim.x1, 10) * 1.3), ylim=(0, 1.1 * top)
+    )
+    log_axes(axes, "x")
 
 
 def spread_out(items: Sequence[Item], most: int) -> list[Item]:
