@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the mend."""
 
 
+class RisingCurve(InputError):
+    """A hazard curve whose rate goes up with the amplitude."""
+
+
 class MissingCurve(InputError):
     """Sound files that lack the hazard curve which a run needs."""
 

@@ -13,6 +13,7 @@ from cav.models.ground_motion import DEFAULT_MODEL, MODELS
 from cav.models.registry import EQUATIONS, default_ranges
 from cav.risk.plant import Plant
 from cav.validation import (
+    ANY_CASE,
     DISTINCT,
     NOT_EMPTY,
     Count,
@@ -29,8 +30,8 @@ from cav.validation import (
     fields_of,
 )
 
-Method = Literal["kluegel", "epri"]
-Procedure = Literal["mean", "mode", "cells"]
+Method = Annotated[Literal["kluegel", "epri"], ANY_CASE]
+Procedure = Annotated[Literal["mean", "mode", "cells"], ANY_CASE]
 AnyEquation = Annotated[AttenuationEquation | DurationEquation, Field(discriminator="form")]
 
 DEFAULTS: Any = Field(default_factory=dict, validate_default=True)  # a section that is left out
@@ -39,7 +40,7 @@ DEFAULTS: Any = Field(default_factory=dict, validate_default=True)  # a section 
 class KluegelSettings(Section):
     range_edges: Rising = (16.0, 40.0)
     procedures: Annotated[tuple[Procedure, ...], NOT_EMPTY, DISTINCT] = ("mean", "mode")
-    pooling: Literal["pooled", "per_imt"] = "pooled"
+    pooling: Annotated[Literal["pooled", "per_imt"], ANY_CASE] = "pooled"
     equations: dict[str, AnyEquation] = {}
     use: Annotated[tuple[str, ...], NOT_EMPTY, DISTINCT] | None = None
     weights: dict[str, Positive] = {}
@@ -90,7 +91,7 @@ class KluegelSettings(Section):
 
 
 class EpriSettings(Section):
-    correlation: Literal["wus", "eus"] = "wus"
+    correlation: Annotated[Literal["wus", "eus"], ANY_CASE] = "wus"
     calibrate: bool = True
     min_pga: Annotated[float, Field(strict=True, ge=0.02)] = epri.MIN_PGA  # eq. has a pole below
     amplification: Points | None = None  # PGA of the hazard in g, and surface PGA over it
@@ -120,7 +121,7 @@ class IntervalSettings(Section):
 
 
 class SpectraSettings(Section):
-    reference: Literal["mean", "median"] = "mean"
+    reference: Annotated[Literal["mean", "median"], ANY_CASE] = "mean"
     reference_rate: Positive | None = None
     low_frequencies: tuple[Positive, Positive] = (1.0, 2.5)
     high_frequencies: tuple[Positive, Positive] = (5.0, 10.0)

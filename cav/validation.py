@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
@@ -18,12 +18,17 @@ from pydantic import (
 from cav.errors import InputError, suggestion
 from cav.hazard import imt
 
+_TOP_LEVEL_KEYS = ("seed", "threshold", "max_magnitude", "vs30", "methods", "plant")
+
 
 def _known_keys(data: Any, known: Iterable[str]) -> Any:
     if isinstance(data, Mapping):
         for key in data:
             if key not in known:
-                raise ValueError(f"unknown key '{key}'. {suggestion(str(key), known)}")
+                advice = suggestion(str(key), known)
+                if key in _TOP_LEVEL_KEYS:  # in TOML, a key at the end falls into the last table
+                    advice = f"'{key}' belongs above the first [table] of the study file."
+                raise ValueError(f"unknown key '{key}'. {advice}")
     return data
 
 
@@ -67,16 +72,6 @@ def explain(error: ValidationError) -> InputError:
     return InputError("; ".join(lines))
 
 
-Model = TypeVar("Model", bound=BaseModel)
-
-
-def validated(kind: type[Model], data: Mapping[str, Any]) -> Model:
-    try:
-        return kind.model_validate(data)
-    except ValidationError as error:
-        raise explain(error) from None
-
-
 def _rising(values: tuple[float, ...]) -> tuple[float, ...]:
     if any(b <= a for a, b in pairwise(values)):
         raise ValueError("the values must rise")
@@ -111,5 +106,6 @@ Points = Annotated[
     tuple[tuple[Positive, Positive], ...], Field(min_length=1), AfterValidator(_by_first)
 ]
 Imt = Annotated[str, AfterValidator(_measure)]
+ANY_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 DISTINCT = AfterValidator(_without_repeats)
 NOT_EMPTY = Field(min_length=1)

@@ -8,7 +8,7 @@ from typing import Any
 
 from cav.errors import InputError, listing, suggestion
 from cav.formats.catalog import Catalog, scan
-from cav.formats.contents import Skipped
+from cav.formats.contents import Skipped, skip_warnings
 from cav.formats.csv_export import write_rows
 from cav.formats.source import InputFile
 from cav.hazard.site import Site
@@ -96,8 +96,7 @@ def write_results(
         text if len(sites) == len(names) else f"{listing(sites, 3)}: {text}"
         for text, sites in sites_by_warning.items()
     ]
-    worrying = [f"{entry.file} ({entry.reason})" for entry in skipped if entry.worrying]
-    warnings += [f"Files were skipped: {listing(worrying, 3)}."] * bool(worrying) + hazard.warnings
+    warnings += skip_warnings(skipped) + hazard.warnings + study.warnings()
     settings, own_files = resolved(study), (InputFile.at(p, p.name) for p in study.own_files)
     manifest = {
         **provenance.stamp(),

@@ -11,10 +11,11 @@ from cav.errors import InputError, located
 from cav.formats import study_tables
 from cav.formats.contents import ReadOptions
 from cav.formats.source import InputFile, list_files
+from cav.formats.text import decode, encoding_warning
 from cav.formats.toml import read_toml
 from cav.hazard.deaggregation import Metric
 from cav.settings import DEFAULTS, Settings
-from cav.validation import NOT_EMPTY, Fraction, Positive, Section
+from cav.validation import ANY_CASE, NOT_EMPTY, Fraction, Positive, Section
 from pipeline.sweep import study_file
 
 # Keys whose value may be the name of a file, and what reads it. * is any name.
@@ -34,7 +35,7 @@ _FILE_KEYS: dict[str, Callable[[Path], Any]] = {
 
 class InputSettings(Section):
     path: str = "."
-    distance: Metric | None = None
+    distance: Annotated[Metric | None, ANY_CASE] = None
     investigation_time: Positive | None = None
     closure_tolerance: Fraction = ReadOptions.closure_tolerance
     sites: Annotated[tuple[str, ...], NOT_EMPTY] | None = None
@@ -57,6 +58,11 @@ class Study:
     def options(self) -> ReadOptions:
         given = self.settings.input
         return ReadOptions(given.distance, given.investigation_time, given.closure_tolerance)
+
+    def warnings(self) -> list[str]:
+        texts = (path for path in self.own_files if InputFile.at(path).head)
+        guesses = {path.name: decode(path.read_bytes()).guessed_encoding for path in texts}
+        return [encoding_warning(name, guess) for name, guess in guesses.items() if guess]
 
     def hazard_files(self) -> list[InputFile]:
         return list_files(self.hazard, {path.resolve() for path in self.own_files})

@@ -3,13 +3,13 @@
 import os
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cav.errors import InputError, listing, located, suggestion
 from cav.formats import haz
 from cav.formats.assembly import assemble
-from cav.formats.contents import UNNAMED, Contents, Part, ReadOptions, Skipped
+from cav.formats.contents import UNNAMED, Contents, Part, ReadOptions, Skipped, skip_warnings
 from cav.formats.openquake import export
 from cav.formats.plain import reader as plain
 from cav.formats.source import InputFile, list_files
@@ -128,6 +128,11 @@ def _options(distance: Metric | None, investigation_time: float | None) -> ReadO
     return ReadOptions(distance, investigation_time)
 
 
+def _with_skips(catalog: Catalog, name: str) -> Site:
+    site, skipped = catalog.load(name)
+    return replace(site, warnings=(*site.warnings, *skip_warnings([*catalog.skipped, *skipped])))
+
+
 def read_sites(
     path: str | os.PathLike[str],
     *,
@@ -136,7 +141,7 @@ def read_sites(
 ) -> Iterator[Site]:
     """Each deaggregated site of a folder, zip or file of hazard results, one at a time."""
     catalog = scan(Path(path), _options(distance, investigation_time))
-    return (catalog.load(name)[0] for name in catalog.choose())
+    return (_with_skips(catalog, name) for name in catalog.choose())
 
 
 def read_site(
@@ -151,4 +156,4 @@ def read_site(
     names = catalog.choose([name] if name else None)
     if len(names) > 1:
         raise InputError(f"{path} has {len(names)} sites; name one of {listing(names)}")
-    return catalog.load(names[0])[0]
+    return _with_skips(catalog, names[0])

@@ -1,12 +1,12 @@
 """What a reader of hazard files hands back, and the checks that all readers share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from cav.arrays import Array
-from cav.errors import InputError
+from cav.errors import InputError, RisingCurve, listing
 from cav.formats.source import InputFile
 from cav.hazard.curve import HazardCurve, annual_rate
 from cav.hazard.deaggregation import Deaggregation, Metric, RangeWeights, ScenarioSet
@@ -32,6 +32,11 @@ class Skipped:
     file: str
     reason: str
     worrying: bool = False  # it may hold hazard that the user meant to be read
+
+
+def skip_warnings(skipped: Iterable[Skipped]) -> list[str]:
+    worrying = [f"{entry.file} ({entry.reason})" for entry in skipped if entry.worrying]
+    return [f"Files were skipped: {listing(worrying, 3)}."] if worrying else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +151,8 @@ def checked_curve(
         if found.any():
             i = int(found.argmax())
             row = "" if lines is None else f", row {lines[order[i]]}"
-            raise InputError(f"{place}{row}: the value {y[i]:g} at {a[i]:g} g {cause}")
+            kind = RisingCurve if cause.endswith("rise") else InputError
+            raise kind(f"{place}{row}: the value {y[i]:g} at {a[i]:g} g {cause}")
     rate = np.maximum.accumulate(rate[::-1])[::-1]
     finite = np.isfinite(rate)
     if not finite.any():

@@ -10,6 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]  # other than Latin
 
 
 class Decoded(NamedTuple):
@@ -26,7 +27,7 @@ def decode(data: bytes, *, partial: bool = False) -> Decoded:
         try:
             text = codecs.getincrementaldecoder("utf-8")().decode(data, final=not partial)
         except UnicodeDecodeError:
-            guess = "cp1252" if partial else _code_page(data)
+            guess = "cp1252" if partial else _likeliest_encoding(data)
             text = data.decode(guess, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
     if "\r" in text:
@@ -49,11 +50,20 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes) -> str:
+def _likeliest_encoding(data: bytes) -> str:
     """Single accented letters give a detector nothing to go on; whole foreign words do."""
-    if words := re.findall(rb"[\x80-\xff]{3,}", data[:200_000]):
+    sample = data[:200_000]
+    text = sample.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f]", text)) > 3 * text.count("\ufffd"):
+        return "utf-8"  # with a stray byte
+    if re.search(rb"[\x80-\xff]{3}", sample):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(b" ".join(words)).best():
-            return best.encoding if "utf" not in best.encoding else "cp1252"
+        words = re.findall(rb"[\x80-\xff][\x40-\xff]*", sample)
+        if best := from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best():
+            return best.encoding
     return "cp1252"
+
+
+def encoding_warning(name: str, encoding: str) -> str:
+    return f"{name} is not valid UTF-8, and was read as {encoding}; check the names in it."

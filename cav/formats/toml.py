@@ -28,7 +28,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     if (version := data.pop("format", FORMAT)) != FORMAT:
         raise InputError(
-            f"{path}: format {version!r} is unknown to this release; upgrade cavfilter"
+            f"{path}: format {version!r} is unknown; this release reads format = {FORMAT}"
         )
     return data
 

@@ -110,13 +110,13 @@ def add_core_damage(
     warnings = end_warnings(cases[0].curve, 0, exact.ccdp[-1, 0], unfiltered)
     if abs(worst := max(errors, key=abs)) > tolerance:
         warnings.append(
-            f"The intervals put the core damage frequency up to {worst:+.0%} off the exact value. "
+            f"Binning puts the core damage frequency up to {worst:+.0%} off the exact one. "
             f"The table suggested_edges has {edges.size} that bound it at {tolerance:.1%}."
         )
     if omitted[0] > _MATTERS:
         warnings.append(
-            f"Shaking below the first edge, {first.lower[0]:g} g, would add {omitted[0]:.0%} to the "
-            "unfiltered core damage frequency; lower that edge."
+            f"Shaking below the first edge, {first.lower[0]:g} g, would add {omitted[0]:.0%} to "
+            "the unfiltered core damage frequency; lower that edge."
         )
     return warnings
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from cav.errors import InputError, listing, suggestion
+from cav.filtering.truncation import UNFILTERED
 from cav.formats.assembly import assemble
 from cav.formats.catalog import scan
 from cav.formats.contents import UNNAMED, Contents
@@ -14,8 +15,6 @@ from cav.formats.source import is_result_folder
 from cav.hazard import imt as imts
 from cav.hazard.curve import HazardCurve
 from pipeline.study import load_study
-
-UNFILTERED = "unfiltered"
 
 
 @dataclass(frozen=True)

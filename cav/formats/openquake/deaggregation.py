@@ -134,17 +134,20 @@ def _cells(header: Header, table: Table, magnitude: Array, distance: Array) -> C
 
 
 def _is_cut_off(header: Header, levels: list[Level], probability: Array) -> bool:
-    """Some versions leave out empty cells, so a short level is not proof by itself."""
-    first, last = levels[0], levels[-1]
+    """A file may leave out its empty cells, so a short last level is not proof by itself."""
+    *others, last = levels
     size, lacks_rate = last.rate.shape[1], last.rate.sum(axis=1).max() < 0.95 * last.hazard
     lists_empty_cells = not probability.any(axis=1).all()
-    if len(levels) > 1:
-        is_beginning = size < first.rate.shape[1] and all(
-            np.array_equal(getattr(last.cells, name), getattr(first.cells, name)[:size])
-            for name in ("magnitude", "distance")
-        )
-        return is_beginning and (lists_empty_cells or lacks_rate)
-    full = np.unique(last.cells.magnitude).size * np.unique(last.cells.distance).size
     edges = [header.values(_EDGES[name]) for name in dimensions(header) if name in _EDGES]
-    full = max(full, math.prod(1 if e is None else e.size - 1 for e in edges))
-    return size < full and lists_empty_cells and lacks_rate
+    declared = math.prod(1 if e is None else e.size - 1 for e in edges)
+    if not others:
+        grid = np.unique(last.cells.magnitude).size * np.unique(last.cells.distance).size
+        is_ragged = size % grid > 0 and size > grid / 2
+        return lists_empty_cells and (is_ragged or (size < declared and lacks_rate))
+    sizes = {level.rate.shape[1] for level in others}
+    is_beginning = size < min(sizes) and all(
+        np.array_equal(getattr(last.cells, name), getattr(others[0].cells, name)[:size])
+        for name in ("magnitude", "distance")
+    )
+    others_are_full = len(sizes) == 1 and (len(others) > 1 or sizes == {declared})
+    return is_beginning and (lists_empty_cells or others_are_full or lacks_rate)

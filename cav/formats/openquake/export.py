@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from cav.errors import RisingCurve
 from cav.formats.contents import Contents, Part, Reader, ReadOptions, Skipped, not_in_g, site_at
 from cav.formats.openquake import deaggregation, logic_tree
 from cav.formats.openquake.curves import CurveFile, read_curves, read_realizations
@@ -141,7 +142,13 @@ def _add_curves(
     for curve in sorted(curves, key=lambda curve: -curve.header.number):
         key, number = (curve.imt, curve.branch, curve.quantile), curve.header.number
         if curve.header.calculation == chosen and latest.setdefault(key, number) == number:
-            contents.curves.append(curve.entry(site))
+            try:
+                contents.curves.append(curve.entry(site))
+            except RisingCurve as fault:
+                if curve.quantile is None:
+                    raise
+                # OpenQuake interpolates between branches, which can make a quantile rise.
+                contents.skipped.append(Skipped(curve.header.file.name, str(fault), worrying=True))
         else:
             contents.skipped.append(Skipped(curve.header.file.name, _OLDER))
     return chosen

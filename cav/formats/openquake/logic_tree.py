@@ -28,11 +28,11 @@ def combine(levels: list[Level], known_branches: set[str], contents: Contents) -
         names = [name for part in parts for name in part.branches]
         count = max(len(known_branches | set(names)), 1 + max(int(name[3:]) for name in names))
         if len(names) < count:
-            used = "the mean file" if means else "they"
+            used = "come from the mean file" if means else "rest on these alone"
             contents.warnings.append(
                 f"Only {len(names)} of at least {count} realizations are deaggregated "
-                f"({listing(sorted(names))}), and they are not the mean: {used} gave the "
-                "scenarios. To have all, set num_rlzs_disagg = 0."
+                f"({listing(sorted(names))}), which is not the mean; the scenarios {used}. "
+                "To have all, set num_rlzs_disagg = 0."
             )
             if means:
                 contents.deaggregations += means

@@ -32,8 +32,11 @@ def is_header(cells: list[str]) -> bool:
 
 
 def is_matrix_header(cells: list[str]) -> bool:
-    bins = [i for i, cell in enumerate(cells) if _is_bin(cell)]
-    return bool(bins) and bins[0] > 0 and _corner(cells[bins[0] - 1]) is not None
+    return any(map(_is_bin, cells)) and sum(_corner(cell) is not None for cell in cells) == 1
+
+
+def is_axis(cell: str) -> bool:
+    return _is_bin(cell) or _corner(cell) is not None
 
 
 def _is_bin(cell: str) -> bool:
@@ -68,10 +71,11 @@ def read(columns: Columns, options: ReadOptions, by_site: fields.BySite) -> None
 def read_matrix(columns: Columns, options: ReadOptions, by_site: fields.BySite) -> None:
     table = columns.table
     bins = [i for i, cell in enumerate(table.header) if _is_bin(cell)]
-    for cell in table.header[bins[0] :]:
-        if not _is_bin(cell) and cell.lower() not in ("total", "sum"):
+    for cell in table.header:
+        if re.match(r"\W*\d", cell) and not _is_bin(cell):
             raise columns.error(f"the heading '{cell}' is not a bin; write it as 100 or 100-200")
-    axes = _corner(table.header[bins[0] - 1]) or []
+    corner = next(i for i, cell in enumerate(table.header) if _corner(cell))
+    axes = _corner(table.header[corner]) or []
     stated = next((axis for axis in axes if axis.role == "distance"), headings.Heading(""))
     in_title = {
         headings.heading(word).metric for word in re.findall(r"\w+", " ".join(table.titles))
@@ -81,7 +85,7 @@ def read_matrix(columns: Columns, options: ReadOptions, by_site: fields.BySite) 
     if stated.unit not in ("", "km"):
         raise columns.error(f"the distances of a matrix must be in km, not {stated.unit}")
 
-    down = fields.spans(columns, table.text(bins[0] - 1), "bin")
+    down = fields.spans(columns, table.text(corner), "bin")
     across = fields.spans(columns, [table.header[i] for i in bins], "bin", in_header=True)
     value = table.matrix(bins, gaps=True)
     for i, column in enumerate(bins):

@@ -7,8 +7,10 @@ from cav.formats.contents import Contents, Part, Reader, ReadOptions, Skipped
 from cav.formats.plain import curves, deaggregation, fields, scenarios
 from cav.formats.source import InputFile
 from cav.formats.tabular.columns import Columns
+from cav.formats.tabular.headings import heading
 from cav.formats.tabular.sheets import Sheet, is_table, read_sheets
 from cav.formats.tabular.table import find_table
+from cav.formats.text import encoding_warning
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 
@@ -30,10 +32,7 @@ def _read(files: list[InputFile], options: ReadOptions) -> list[Part | Skipped]:
                 found.append(Skipped(sheet.source, reason, worrying))
             for site, contents in by_site.items():
                 if sheet.guessed_encoding and not site.isascii():
-                    contents.warnings.append(
-                        f"{file.name} is not in Unicode; names were read as "
-                        f"{sheet.guessed_encoding}. Save it as UTF-8 if '{site}' looks wrong."
-                    )
+                    contents.warnings.append(encoding_warning(file.name, sheet.guessed_encoding))
         found += [Part.of(site, [file], contents) for site, contents in by_site.items()]
     return found
 
@@ -80,7 +79,18 @@ def _read_sheet(sheet: Sheet, options: ReadOptions, by_site: fields.BySite) -> s
     else:
         read = curves.read
     read(columns, options, by_site)
+    # A misspelt 'weight' must not pass for a table without one.
+    if unknown := [text for text in table.header if _is_unknown(text)]:
+        for contents in by_site.values():
+            contents.warnings.append(f"{table.source}: ignored the columns {listing(unknown)}.")
     return None
+
+
+def _is_unknown(text: str) -> bool:
+    known = (
+        heading(text).role or text.lower() in ("", "mean", "total", "sum") or curves.quantile(text)
+    )
+    return not (known or deaggregation.is_axis(text) or scenarios.is_range_heading(text))
 
 
 READER = Reader("plain table", _recognises, _read)

@@ -18,12 +18,18 @@ def _range_name(label: str) -> str | None:
     return f"D{found[1]}" if found else None
 
 
+def is_range_heading(text: str) -> bool:
+    return text[:1] in ("d", "D") and _range_name(text) is not None
+
+
 def _range_columns(header: list[str]) -> list[int]:
-    return [i for i, cell in enumerate(header) if cell[:1] in ("d", "D") and _range_name(cell)]
+    return [i for i, cell in enumerate(header) if is_range_heading(cell)]
 
 
 def is_weights_header(cells: list[str]) -> bool:
     roles = {headings.heading(cell).role for cell in cells}
+    if "magnitude" in roles:
+        return False
     is_long = "range" in roles and not roles.isdisjoint(("weight", "contribution"))
     return is_long or (bool(_range_columns(cells)) and not roles.isdisjoint(fields.LEVEL_ROLES))
 

@@ -93,6 +93,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
     plain = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
+    plain = re.sub(r"_(c?m)_s(?:ec)?(2?)$", r" (\1/s\2)", plain)  # as in vs30_m_s
     if name := imt.parse(plain):
         return Heading(plain, "measure", imt=name)
     years = _YEARS_IN.search(plain.replace("_", " "))

@@ -105,7 +105,7 @@ def _delimiter(lines: Sequence[str]) -> str | None:
     sample = [re.sub(r'"[^"]*"', "0", line) for line in islice(filled, _SAMPLE_LINES)]
     sample = [line for line in sample if re.search(r"\d\W*$", line[-40:])] or sample
     for delimiter in _DELIMITERS:
-        if 2 * sum(delimiter in line for line in sample) > len(sample):
+        if 2 * sum(delimiter in line for line in sample) + (delimiter == ",") > len(sample):
             spaced = delimiter == "," and all(_SPACED_DECIMAL_COMMAS.search(s) for s in sample[-3:])
             return None if spaced else delimiter
     return None

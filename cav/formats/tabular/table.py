@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from cav.arrays import Array
 from cav.errors import InputError
 from cav.formats.tabular import numbers
+from cav.formats.tabular.headings import heading
 from cav.formats.tabular.sheets import Sheet
 
 _HEADER_WITHIN = 60  # rows
@@ -150,8 +151,8 @@ def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | 
 def table_under(sheet: Sheet, start: int, header: list[str], titles: int) -> Table:
     rows, lines = sheet.rows[start:], sheet.lines[start:]
     if rows and _is_unit_row(rows[0]):
-        units = [cell.strip(" ()[]") for cell in rows[0]] + [""] * len(header)
-        header = [f"{h} ({unit})" if unit else h for h, unit in zip(header, units, strict=False)]
+        units = chain(rows[0], repeat(""))
+        header = [_with_unit(sheet, text, unit) for text, unit in zip(header, units, strict=False)]
         rows, lines = rows[1:], lines[1:]
     while header and not header[-1]:
         header = header[:-1]
@@ -181,6 +182,13 @@ def table_under(sheet: Sheet, start: int, header: list[str], titles: int) -> Tab
 
 def _is_unit_row(row: Sequence[str]) -> bool:
     return all(_UNIT.fullmatch(cell.strip()) for cell in row if cell.strip())
+
+
+def _with_unit(sheet: Sheet, text: str, cell: str) -> str:
+    unit, stated = cell.strip(" ()[]-"), heading(text).unit
+    if unit and stated and stated != heading(f"x ({unit})").unit:
+        raise InputError(f"{sheet.source}: '{text}' has '{unit}' under it; state one unit")
+    return f"{text} ({unit})" if unit and not stated else text
 
 
 def _is_remark(row: Sequence[str]) -> bool:
