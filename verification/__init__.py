@@ -1,0 +1,1 @@
+"""Outside values beside ours. The tests assert them, and `make verify` writes them down."""
