@@ -1,0 +1,78 @@
+"""The manual's commands and snippets run, and its lists are whole."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import cav
+from cav.tables import TABLES
+from pipeline.study import StudySettings
+from verification.common import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/tutorial.md", "docs/records.md", "docs/python.md"]
+)
+def test_commands_and_snippets_run(name, cli, tmp_path, monkeypatch):
+    """A toml block that starts with a comment is the file that the comment names."""
+    monkeypatch.chdir(tmp_path)
+    cli("example", "demo")
+    blocks, variables = re.findall(r"```(sh|python|toml)\n(.*?)```", page(name), re.DOTALL), {}
+    assert len(blocks) > 1
+    for language, code in blocks:
+        if language == "toml":
+            Path(code.splitlines()[0].removeprefix("# ")).write_text(code)
+        elif language == "python":
+            exec(code, variables)
+        else:
+            for line in code.splitlines():
+                program, *words = shlex.split(line, comments=True)
+                assert program == "cavfilter"
+                cli(*words)
+
+
+def test_every_table_and_column_is_listed():
+    listed = dict(
+        re.findall(r"^\| `(\w+)` \| ([a-z_0-9, ]+) \|.*\|$", page("docs/tables.md"), re.MULTILINE)
+    )
+    assert listed == {name: ", ".join(columns.split()) for name, columns in TABLES.items()}
+
+
+def test_every_study_key_and_public_name_is_listed():
+    for key, value in StudySettings().model_dump().items():
+        for name in (key, *(value if isinstance(value, dict) else ())):
+            assert re.search(rf"`\[?{name}\]?`", page("docs/study.md")), name
+    for name in cav.__all__:
+        assert getattr(cav, name)
+        assert f"`{name}" in page("docs/python.md")
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+        found = path.parent / target if target else path
+        assert found.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", found.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_a_study_and_a_result_of_format_1_open(cli, tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "format1", tmp_path / "old")
+    stored = cav.read_results(folder / "result")
+    cli("run", folder / "study.toml", "--out", tmp_path / "new", "--no-report")
+    again = cav.read_results(tmp_path / "new")
+    for name, column in (("uhs", "filtered_amplitude"), ("core_damage", "frequency")):
+        assert len(stored[name])
+        assert list(again[name][column]) == pytest.approx(list(stored[name][column]), rel=1e-3)
+    cli("report", folder / "result")
+    assert "Core damage frequency" in (folder / "result" / "report.html").read_text()

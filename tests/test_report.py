@@ -1,0 +1,127 @@
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+import cav
+from cav.figures.gallery import FIGURES
+from pipeline.report.sections import SECTIONS
+from tests.builders import Hazard, analysed, write_openquake
+from verification.common import ROOT
+
+SCRIPT = "<script>alert(1)</script>"
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+QUIET += "--disable-component-update --disable-sync"
+
+
+@pytest.fixture(scope="module")
+def browse():
+    """Opens a file, and fails on any request, dialog or message that it causes."""
+    if not CHROMIUM:
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(
+            executable_path=CHROMIUM, args=QUIET.split(), chromium_sandbox=False
+        )
+
+        def visit(path):
+            page, events = browser.new_page(), []
+            for kind in ("console", "pageerror", "dialog"):
+                page.on(kind, lambda event: events.append(event))
+            page.on("request", lambda request: events.append(request.url))
+            page.goto(path.as_uri(), wait_until="networkidle")
+            assert events == [path.as_uri()]
+            assert page.locator("script").count() == 0
+            return page
+
+        yield visit
+        browser.close()
+
+
+def test_the_examples_report(cli, browse, tmp_path):
+    cli("run", ROOT / "data", "--out", out := tmp_path / "out")
+    report = out / "report.html"
+    assert report.stat().st_size < 5e6
+    assert {path.stem for path in (out / "figures").glob("*.svg")} == set(FIGURES)
+    page = browse(report)
+    titles = [
+        "Result",
+        "Warnings",
+        *(section.title for section in SECTIONS),
+        "Assumptions",
+        "Provenance",
+    ]
+    assert page.locator("h2").all_inner_texts() == titles
+    assert page.locator("figure > svg").count() == len(FIGURES)
+    answer, assumptions = (page.inner_text(key) for key in ("#answer", "#assumptions table"))
+    assert "0.437 / 0.354 / 0.428" in answer
+    assert f"{cav.read_results(out)['core_damage'].exact_frequency[1]:.3e}" in answer
+    assert all(mark in assumptions for mark in ("paper", "ours", "second-hand"))
+    ids = page.eval_on_selector_all("section", "found => found.map(section => section.id)")
+    assert {a.get_attribute("href")[1:] for a in page.locator("nav a").all()} == set(ids)
+
+    first = report.read_bytes()
+    report.unlink()
+    cli("report", out)
+    assert report.read_bytes() == first
+
+
+@pytest.mark.parametrize("name", [SCRIPT, "=1+1"])
+def test_users_text_stays_text(cli, browse, tmp_path, name):
+    export = write_openquake(tmp_path / "export", Hazard(levels=(1e-4,), imts=("PGA",)))
+    (export / "study.toml").write_text(
+        f"title = '{name}'\ninput.site_name = '{name}'\n"
+        f"spectra.design_bases.'$\\x{name}$' = [[1, 1], [100, 1]]\n"
+        f"[plant]\ntop_events = ['{name}']\ncomponents.'{name}' = {{ median = 1, beta = 0.4 }}\n"
+    )
+    cli("run", export, "--out", out := tmp_path / "out")
+    page = browse(out / "report.html")
+    assert page.inner_text("h1") == name
+    assert page.inner_text("h3") == f"Site {name}"
+    assert name in ElementTree.parse(out / "psa" / "kluegel.xml").findtext("label")
+    for path in (out / "figures").iterdir():
+        assert not ElementTree.parse(path).findall(".//{*}script")
+    shown = "'=1+1" if name == "=1+1" else name
+    for text in (cli("show", out, "uhs").out, (out / "psa" / "intervals.csv").read_text()):
+        assert text.splitlines()[1].startswith(shown + ",")
+    assert set(cav.read_results(out)["uhs"].site) == {name}
+
+
+def test_a_batch_has_an_index(cli, browse, tmp_path):
+    write_openquake(
+        tmp_path / "studies" / "a <b> #1", Hazard(imts=("PGA",), levels=(1e-4,)), lons=(7.0, 8.0)
+    )
+    (tmp_path / "studies" / "empty").mkdir()
+    cli("batch", tmp_path / "studies", "--out", tmp_path / "out", "--jobs", 1, status=2)
+    page = browse(tmp_path / "out" / "index.html")
+    assert page.locator("#comparison tbody tr").count() == 2
+    assert "bad input" in page.inner_text("#results")
+    page.click("text='a <b> #1' >> nth=-1")
+    assert page.locator("h3").all_inner_texts() == ["Site 7E_47N", "Site 8E_47N"]
+    (tmp_path / "out" / "index.html").unlink()
+    cli("report", tmp_path / "out")
+    assert (tmp_path / "out" / "index.html").exists()
+
+
+@pytest.mark.parametrize("levels", [(1e-4,), (1e-3, 1e-4, 1e-5)])
+def test_figures_have_labels_and_none_is_cut_off(tmp_path, levels):
+    plant = {"components": {"pump": {"median": 1, "beta": 0.4}}, "top_events": ["pump"]}
+    results = analysed(
+        write_openquake(tmp_path, Hazard(levels=levels)),
+        vs30=400,
+        plant=plant,
+        sensitivity={"run": True},
+    )
+    for name in set(FIGURES) - {"updating"}:
+        figure = cav.draw(results, name)
+        FigureCanvasAgg(figure).draw()
+        assert all(axes.get_xlabel() for axes in figure.axes), name
+        extent, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
+        assert min(extent.x0, extent.y0, width - extent.x1, height - extent.y1) > -0.02, name
+    assert cav.draw(results, "updating") is None
