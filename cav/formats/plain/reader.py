@@ -50,9 +50,8 @@ def _read_sheet(sheet: Sheet, options: ReadOptions, by_site: fields.BySite) -> s
     """Add the sheet's table to `by_site`, or say why it has none."""
     if not sheet.rows:
         return "empty"
-    if (len(sheet.rows) > 3 and "NPTS" in " ".join(sheet.rows[3])) or sheet.rows[0][
-        0
-    ] == "EVENT_NAME:":
+    is_at2 = len(sheet.rows) > 3 and "NPTS" in " ".join(sheet.rows[3])
+    if is_at2 or sheet.rows[0][0] == "EVENT_NAME:":
         return "an accelerogram; see cavfilter record"
     table = find_table(sheet, _is_header)
     if table is None:

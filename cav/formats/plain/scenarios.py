@@ -85,7 +85,7 @@ def read_weights(columns: Columns, options: ReadOptions, by_site: fields.BySite)
     else:
         weight = columns.quantity(columns.need("weight", "contribution"), headings.FRACTION)
         by_row = [{name: value} for name, value in zip(_ranges(columns), weight, strict=True)]
-    table.require_distinct(sites, imts, hazard, map(tuple, by_row))
+    table.require_distinct(sites, imts, hazard, list(map(tuple, by_row)))
 
     for (site, imt), rows in groups(sites, imts).items():
         names = tuple(sorted({name for row in rows for name in by_row[row]}))

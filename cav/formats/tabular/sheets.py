@@ -24,7 +24,8 @@ _CELL_REFERENCE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
 class Sheet:
     source: str  # the file, and the sheet's name if there is one
     name: str  # of the sheet or file, which may say what is in it
-    rows: list[list[str]]  # without the empty ones
+    # Tuples of text escape the garbage collector, whose passes over lists slow a long file.
+    rows: list[tuple[str, ...]]  # without the empty ones
     lines: list[int]  # each row's number as an editor shows it
     ends_cleanly: bool = True  # False for text with no line end after its last row
     guessed_encoding: str | None = None
@@ -77,7 +78,7 @@ def _delimited(file: InputFile) -> Sheet:
     try:
         for count, row in enumerate(reader, 1):
             if row and (row[0].strip() or "".join(row).strip()):
-                rows.append(row)
+                rows.append(tuple(row))
                 numbers.append(getattr(reader, "line_num", count))
     except csv.Error as error:
         row_number = numbers[-1] + 1 if numbers else 1
@@ -122,7 +123,7 @@ def _text(value: object) -> str:
 
 
 def _sheet(source: str, name: str, values: Iterable[Iterable[object]]) -> Sheet:
-    rows = {number: [_text(value) for value in row] for number, row in enumerate(values, 1)}
+    rows = {number: tuple(map(_text, row)) for number, row in enumerate(values, 1)}
     rows = {number: row for number, row in rows.items() if "".join(row).strip()}
     return Sheet(source, name, list(rows.values()), list(rows))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, repeat
@@ -115,7 +115,10 @@ class Table:
             cell = self.columns[column][row].strip()
             raise self.error(row, f"{cell} under '{self.header[column]}' {cause}")
 
-    def require_distinct(self, *keys: Iterable[Hashable]) -> None:
+    def require_distinct(self, *keys: Collection[Hashable]) -> None:
+        hashes = np.sort(np.fromiter(map(hash, zip(*keys, strict=True)), np.int64))
+        if (hashes[1:] != hashes[:-1]).all():  # the quick way, which keeps no keys
+            return
         seen: dict[Hashable, int] = {}
         for row, key in enumerate(zip(*keys, strict=True)):
             if (first := seen.setdefault(key, row)) != row:
@@ -172,9 +175,10 @@ def table_under(sheet: Sheet, start: int, header: list[str], titles: int) -> Tab
                 "with decimal commas, separate the columns by semicolons"
             )
         if len(row) != width:
-            rows[i] = (row + [""] * width)[:width]
+            rows[i] = (row + ("",) * width)[:width]
     above = [" ".join(cell.strip() for cell in row).strip("# ") for row in sheet.rows[:titles]]
-    table = Table(sheet, above, header, list(zip(*rows, strict=True)), lines)
+    cells = tuple(chain.from_iterable(rows))
+    table = Table(sheet, above, header, [cells[i::width] for i in range(width)], lines)
     if not sheet.ends_cleanly and lines[-1] == sheet.lines[-1] and _ends_early(rows):
         raise table.error(-1, f"the file is cut off in the middle of '{rows[-1][-1]}'")
     return table
