@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Results(Mapping[str, "pd.DataFrame"]):
-    """`results["uhs"]` is a DataFrame. A table that the study gives no cause for is empty."""
+    """`results["uhs"]` is a DataFrame. A table that does not apply to the study is empty."""
 
     _tables: Mapping[str, pa.Table]
     warnings: tuple[str, ...]

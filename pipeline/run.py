@@ -47,9 +47,9 @@ def open_catalog(study: Study, files: list[InputFile]) -> tuple[Catalog, list[st
 
 def passed_over(catalog: Catalog) -> list[str]:
     without = sorted(set(catalog.parts) - set(catalog.deaggregated()))
-    return [f"Sites with a curve but no deaggregation are passed over: {listing(without)}."] * bool(
-        without
-    )
+    if not without:
+        return []
+    return [f"Sites with a curve but no deaggregation are passed over: {listing(without)}."]
 
 
 def whole_study(study: Study, files: list[InputFile]) -> Hazard:

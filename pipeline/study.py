@@ -81,9 +81,8 @@ def load_study(path: Path, overrides: Mapping[str, Any]) -> Study:
                 _set(data, key.split("."), value)
         for key, read in _FILE_KEYS.items() if file else ():
             _read_named(data, key.split("."), read, own_files)
-        listed = (
-            data.get("plant", {}).get("components") if isinstance(data.get("plant"), dict) else None
-        )
+        plant = data.get("plant")
+        listed = plant.get("components") if isinstance(plant, dict) else None
         if isinstance(listed, dict) and isinstance(listed.get("file"), dict):
             _merge_components(listed)
         settings = StudySettings(**data)

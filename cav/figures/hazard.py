@@ -45,11 +45,8 @@ def hazard_curves(results: Results) -> Figure | None:
     lowest = min(results["weights"].hazard.min() if len(results["weights"]) else 1, 1e-7) / 30
     for ax, imt in zip(axes, imts, strict=True):
         rows = table[table.imt == imt]
-        rows = (
-            rows[rows.rate >= rows.rate[rows.rate <= lowest].max()]
-            if rows.rate.min() < lowest
-            else rows
-        )
+        if rows.rate.min() < lowest:
+            rows = rows[rows.rate >= rows.rate[rows.rate <= lowest].max()]
         for i, (method, own) in enumerate(rows.groupby("method", sort=False)):
             band = fractiles[(fractiles.imt == imt) & (fractiles.method == method)]
             band = band[band.amplitude <= own.amplitude.max()]

@@ -18,10 +18,8 @@ _STUDIES = {
 
 
 def fragilities(results: Results) -> Figure | None:
-    components, plant = (
-        results["fragilities"].nsmallest(25, "hclpf")[::-1],
-        results["plant_fragility"],
-    )
+    components = results["fragilities"].nsmallest(25, "hclpf")[::-1]
+    plant = results["plant_fragility"]
     if components.empty:
         return None
     figure, (left, right) = panels(2, height=max(3.2, 0.2 * len(components) + 0.8))

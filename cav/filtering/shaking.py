@@ -59,9 +59,8 @@ class Shaking:
             # A calibrated σ includes the spread of magnitude and distance within the cell. That
             # part moves Sa and PGA together, and b holds only for the rest.
             aleatory = np.maximum(sigma**2 - (moves**2).sum(axis=0), 0)
-            covariance = rho * np.sqrt(aleatory[0] * aleatory[j]) + (moves[:, 0] * moves[:, j]).sum(
-                0
-            )
+            shared = (moves[:, 0] * moves[:, j]).sum(axis=0)
+            covariance = rho * np.sqrt(aleatory[0] * aleatory[j]) + shared
             rho = np.clip(covariance / (sigma[0] * sigma[j]), 0, _HIGHEST_CORRELATION)
         epsilon = (np.log(amplitude) - mu[j][:, None]) / sigma[j][:, None]
         return mu[0][:, None] + (rho * sigma[0])[:, None] * epsilon, sigma[0] * np.sqrt(1 - rho**2)

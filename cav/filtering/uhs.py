@@ -37,9 +37,8 @@ def ordinates(hazard: FilteredHazard, levels: tuple[float, ...]) -> list[Ordinat
             for row in zip(rate, amplitude, filtered, strict=True)
         ]
         p = np.where(np.isnan(amplitude), np.nan, share.statistic(q))
-        held = hazard.filter.extrapolated(rate) | hazard.filter.extrapolated(
-            curve.rate_at(filtered)
-        )
+        beyond = hazard.filter.extrapolated
+        held = beyond(rate) | beyond(curve.rate_at(filtered))
         found.append(Ordinates(name, rate, amplitude, p, filtered, status, held))
     return found
 

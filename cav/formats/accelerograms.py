@@ -87,9 +87,8 @@ def _at2(file: InputFile, lines: list[str], units: str | None) -> Record:
         cause = _SPECTRUM if "SPECTR" in kind else f"not an acceleration record: {kind.strip():.60}"
         raise InputError(f"{file.name}, row {row}: {cause}")
     stated = re.search(r"UNITS OF ([\w/^*]+)", kind)
-    values = _samples(file, lines, row + 1, int(counts[1])) * _scale(
-        file, stated and stated[1], units
-    )
+    values = _samples(file, lines, row + 1, int(counts[1]))
+    values *= _scale(file, stated and stated[1], units)
     recording, _, channel = lines[max(row - 2, 0)].rpartition(",")
     return _record(file, values, numbers.number_or_none(counts[2]), recording.strip(), channel)
 
@@ -107,9 +106,8 @@ def _esm(file: InputFile, lines: list[str], units: str | None) -> Record:
     count, dt = (
         numbers.number_or_none(header.get(k, "")) for k in ("NDATA", "SAMPLING_INTERVAL_S")
     )
-    values = _samples(file, lines, start, int(count or 0)) * _scale(
-        file, header.get("UNITS"), units
-    )
+    values = _samples(file, lines, start, int(count or 0))
+    values *= _scale(file, header.get("UNITS"), units)
     recording = " ".join(header.get(key, "") for key in ("EVENT_ID", "NETWORK", "STATION_CODE"))
     return _record(file, values, dt, recording.strip(), header.get("STREAM", ""))
 

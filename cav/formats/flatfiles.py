@@ -98,11 +98,8 @@ def _scenario(columns: Columns, metric: Metric | None) -> tuple[dict[str, Array]
 
 def _plain(columns: Columns, source: str, metric: Metric | None) -> Flatfile:
     values, metric = _scenario(columns, metric)
-    cav, pga, vertical = (
-        columns.named(*_STANDARDIZED, "cav"),
-        columns.named("pga"),
-        columns.named("vertical"),
-    )
+    cav = columns.named(*_STANDARDIZED, "cav")
+    pga, vertical = columns.named("pga"), columns.named("vertical")
     flags = [""] * len(columns.table) if vertical is None else columns.table.columns[vertical]
     values |= {
         "cav": _values(columns, cav, _VELOCITY),

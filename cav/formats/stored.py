@@ -30,7 +30,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def read_table(folder: Path, name: str, site: str | None = None) -> pa.Table:
-    """Empty if the run had no cause for the table."""
+    """Empty if the table does not apply to the study."""
     path = folder / f"{name}.parquet"
     if path.name not in read_manifest(folder)["files"]:
         return empty_table(name)

@@ -123,13 +123,10 @@ def read_components(path: Path) -> dict[str, dict[str, Any]]:
             values = columns.quantity(column, units, positive=key != "beta_u", gaps=True)
             for row in np.flatnonzero(~np.isnan(values)):
                 components[names[row]][key] = float(values[row])
-    for key, column in (
-        ("label", columns.named("label", "description")),
-        ("imt", columns.find("imt")),
-    ):
-        for name, cell in (
-            zip(names, table.columns[column], strict=True) if column is not None else ()
-        ):
-            if cell.strip():
-                components[name][key] = cell.strip()
+    texts = {"label": columns.named("label", "description"), "imt": columns.find("imt")}
+    for key, column in texts.items():
+        if column is not None:
+            for name, cell in zip(names, table.columns[column], strict=True):
+                if cell.strip():
+                    components[name][key] = cell.strip()
     return components

@@ -31,9 +31,9 @@ class PlantResponse:
 
     def events(self, amplitude: Array, replaced: Curves | None = None) -> Array:
         """[event, amplitude]: mean probabilities. `replaced` curves stand in for components'."""
-        curves = {name: f.probability for name, f in self.fragilities.items()} | dict(
-            replaced or {}
-        )
+        curves: dict[str, Callable[[Array], Array]]
+        curves = {name: f.probability for name, f in self.fragilities.items()}
+        curves |= replaced or {}
         return np.array(
             [
                 curves[name](amplitude)

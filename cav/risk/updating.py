@@ -83,8 +83,6 @@ def update(prior: Fragility, evidence: Evidence, seed: int) -> Posterior:
 def split_r_hat(chain: Array) -> float:
     """Gelman and Rubin's ratio over the halves of each ensemble's run."""
     halves = chain.reshape(2 * len(chain), -1, chain.shape[-1])
-    within, between = (
-        halves.var(axis=1, ddof=1).mean(axis=0),
-        halves.mean(axis=1).var(axis=0, ddof=1),
-    )
+    within = halves.var(axis=1, ddof=1).mean(axis=0)
+    between = halves.mean(axis=1).var(axis=0, ddof=1)
     return float(np.sqrt(1 - 1 / halves.shape[1] + between / within).max())

@@ -56,16 +56,14 @@ def run_batch(
     console.say("\n" + ", ".join(f"{count} {status}" for status, count in counts.items()))
     for outcome in outcomes:
         if outcome.message:
-            earlier = " Its earlier result is left as it was." * is_result_folder(
-                out / outcome.name
-            )
+            has_earlier = is_result_folder(out / outcome.name)
+            earlier = " Its earlier result is left as it was." if has_earlier else ""
             console.say(f"error: {outcome.name}: {outcome.message.rstrip('.')}.{earlier}")
     names = {outcome.name for outcome in outcomes}
     others = [p.name for p in sorted(out.iterdir()) if p.name not in names and is_result_folder(p)]
-    console.warn(
-        plan.warnings
-        + [f"Results of other batches are also here: {listing(others)}."] * bool(others)
-    )
+    console.warn(plan.warnings)
+    if others:
+        console.warn([f"Results of other batches are also here: {listing(others)}."])
 
     record = {"program": "cavfilter batch", "results": [vars(outcome) for outcome in outcomes]}
     text = json.dumps(record, indent=1, default=str) + "\n"

@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from cav.arrays import Array
 from cav.errors import InputError, listing
+from cav.filtering.truncation import UNFILTERED
 from cav.formats.source import is_result_folder
 from cav.formats.stored import read_results
 from cav.hazard import imt as imts
@@ -19,7 +20,7 @@ from cav.risk.comparison import CAUSES, Case, split_change
 from cav.risk.fragility import Fragility
 from cav.settings import CurveSettings
 from pipeline import console
-from pipeline.commands.curves import UNFILTERED, Curves, load_curves
+from pipeline.commands.curves import Curves, load_curves
 
 Parameters = tuple[float | None, float | None]  # a median and a beta
 

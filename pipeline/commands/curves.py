@@ -1,5 +1,6 @@
 """One site's mean curves, from hazard files or from a result folder, for the risk commands."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -82,6 +83,8 @@ def _stored(folder: Path, site: str | None) -> Curves:
 
 
 def parse_edges(text: str, option: str) -> tuple[float, ...]:
+    if re.search(r"\d,\d", text) and re.search(r"\d\s+\d", text):
+        raise InputError(f"{option} takes decimal points, not the commas in '{text}'")
     try:
         edges = np.array(text.replace(",", " ").split(), dtype=float)
     except ValueError:

@@ -61,10 +61,11 @@ def _obe(
         records = [*records[:2], dataclasses.replace(records[2], vertical=True)]
     spectra = (read_spectrum(path) if path else None for path in (design, vertical))
     found = dataclasses.asdict(check_obe(records, *spectra))
-    lacks = not design or (not vertical and any(record.vertical for record in records))
+    if design and (vertical or not any(record.vertical for record in records)):
+        return found, []
     return found, [
         "Where no design spectrum is given, the OBE check uses the least limits, 0.2 g and 6 in/s."
-    ] * lacks
+    ]
 
 
 def _print(components: list[dict[str, Any]], obe: dict[str, Any] | None) -> None:
@@ -127,7 +128,6 @@ def write_flatfile(
         return path.read_bytes().partition(b"\n")[0].endswith(",".join(header[3:]).encode())
 
     replace_file(out, text.getvalue().encode(), is_own)
-    console.warn(
-        [f"{len(known) - len(rows)} rows of {metadata} had no file."] * (len(known) > len(rows))
-    )
+    if len(known) > len(rows):
+        console.warn([f"{len(known) - len(rows)} rows of {metadata} had no file."])
     console.say(f"{len(rows)} records are in {out}")

@@ -8,12 +8,13 @@ import numpy as np
 
 from cav.arrays import Array
 from cav.errors import InputError
+from cav.filtering.truncation import UNFILTERED
 from cav.hazard.curve import HazardCurve
 from cav.risk import binning, convolution
 from cav.risk.fragility import Fragility
 from cav.settings import IntervalSettings
 from pipeline import console
-from pipeline.commands.curves import UNFILTERED, load_curves, parse_edges
+from pipeline.commands.curves import load_curves, parse_edges
 
 
 def convolve(

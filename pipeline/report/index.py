@@ -45,15 +45,11 @@ def headline(uhs: pa.Table, core_damage: pa.Table, sites: Sequence[str]) -> list
 
 
 def headline_table(rows: list[dict[str, Any]]) -> html.Table | None:
-    has_risk, first = (
-        any(row["risk"] for row in rows),
-        [k for k in ("result", "site") if rows and k in rows[0]],
-    )
+    has_risk = any(row["risk"] for row in rows)
+    first = [key for key in ("result", "site") if rows and key in rows[0]]
     header = [*map(str.capitalize, first), "Ordinate", *(f"{method} (g)" for method in _METHODS)]
-    header += [
-        "Core damage (1/yr)",
-        *(f"Reduction, {method}" for method in _METHODS[1:]),
-    ] * has_risk
+    if has_risk:
+        header += ["Core damage (1/yr)", *(f"Reduction, {method}" for method in _METHODS[1:])]
 
     def cells(row: dict[str, Any]) -> list[Any]:
         before, *after = (row["risk"].get(method, {}) for method in _METHODS)
@@ -62,7 +58,7 @@ def headline_table(rows: list[dict[str, Any]]) -> html.Table | None:
             *map(row.get, first),
             row.get("ordinate"),
             *map(row["uhs"].get, _METHODS),
-            *risk * has_risk,
+            *(risk if has_risk else ()),
         ]
 
     return html.table(

@@ -32,10 +32,6 @@ class CurveFile:
     lines: Array
     rows: dict[str, int]  # by site
 
-    @property
-    def is_mean(self) -> bool:
-        return self.branch is None and self.quantile is None
-
     def entry(self, site: str) -> CurveEntry:
         row, name = self.rows[site], self.header.file.name
         place = f"{name}, row {self.lines[row]}"
