@@ -11,11 +11,11 @@ import numpy as np
 
 import cav
 from cav.arrays import Array
+from cav.models.equations import Equation
 
 _BLOCK = 40_000
 _LN10 = float(np.log(10))
 
-Equation = cav.AttenuationEquation | cav.DurationEquation
 Counter = Callable[[np.random.Generator, Array], int]
 
 

@@ -37,10 +37,11 @@ def best_times(*tasks: Callable[[], object], repeats: int) -> list[float]:
     return best
 
 
-def command(*words: object) -> None:
+def command(*words: object) -> str:
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr[-2000:])
+    return done.stdout
 
 
 def measured(words: Sequence[object]) -> tuple[float, float]:
@@ -52,11 +53,9 @@ def measured(words: Sequence[object]) -> tuple[float, float]:
         "subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    done = subprocess.run([sys.executable, "-c", launcher, *map(str, words)], capture_output=True)
-    if done.returncode:
-        raise RuntimeError(done.stderr[-2000:].decode())
+    peak = command(sys.executable, "-c", launcher, *words)
     unit = 1e6 if os.uname().sysname == "Darwin" else 1e6 / 1024
-    return time.perf_counter() - start, int(done.stdout) / unit
+    return time.perf_counter() - start, int(peak) / unit
 
 
 def unpack_foreland(folder: Path) -> Path:

@@ -1,4 +1,4 @@
-"""The array type and the two constants that every part shares."""
+"""The array type, and the constants and helpers that every part shares."""
 
 from typing import Any
 
@@ -13,3 +13,8 @@ GRAVITY = 9.80665  # m/s²
 
 def floats(values: object) -> Array:
     return np.asarray(values, dtype=float)
+
+
+def ratio(part: Array, whole: Array) -> Array:
+    """NaN where the whole is 0, so that the result is stored as a null."""
+    return part / np.where(whole > 0, whole, np.nan)

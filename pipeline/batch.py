@@ -65,9 +65,7 @@ def plan(studies: Path, out: Path, overrides: dict[str, Any], by_site: bool, rep
         members = [studies]
     jobs: list[Job] = []
     for path in members:
-        file = study_file(path)
-        name = path.parent.name if file == path and path.stem == "study" else path.name
-        job = Job(name if path.is_dir() or name != path.name else path.stem, path, overrides, {})
+        job = Job(_name(path), path, overrides, {})
         try:
             jobs += [
                 replace(job, name=job.name + end, swept=own) for end, own in variants(path).items()
@@ -79,6 +77,13 @@ def plan(studies: Path, out: Path, overrides: dict[str, Any], by_site: bool, rep
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"two studies in {studies} would both write to {out / twice}; rename one")
     return Plan(len(jobs), iter(jobs), [])
+
+
+def _name(path: Path) -> str:
+    """A study.toml goes by its folder's name."""
+    if path.is_dir():
+        return path.name
+    return path.parent.name if study_file(path) and path.stem == "study" else path.stem
 
 
 def _members(studies: Path, out: Path) -> list[Path]:

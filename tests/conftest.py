@@ -1,5 +1,4 @@
 import json
-import shutil
 import sys
 from dataclasses import dataclass
 
@@ -7,6 +6,7 @@ import pytest
 
 from benchmarks.common import unpack_foreland
 from pipeline.cli import main
+from tests.builders import Hazard, plain_tables, write_openquake
 from verification.common import SAMPLES
 
 
@@ -41,8 +41,13 @@ def foreland_folder(tmp_path_factory):
 
 
 @pytest.fixture
-def foreland_copy(foreland_folder, tmp_path):
-    return shutil.copytree(foreland_folder, tmp_path / "export")
+def export(tmp_path):
+    return write_openquake(tmp_path / "export", Hazard())
+
+
+@pytest.fixture
+def tables():
+    return plain_tables(Hazard())
 
 
 @pytest.fixture

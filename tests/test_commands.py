@@ -13,7 +13,7 @@ import pytest
 
 import cav
 from pipeline.study import load_study
-from tests.builders import Hazard, edit, write_openquake
+from tests.builders import Hazard, edit
 from verification.common import ROOT
 
 FIXED_COLUMNS = {
@@ -25,11 +25,6 @@ FIXED_COLUMNS = {
     "uhs": "method imt period statistic hazard amplitude p_damaging filtered_amplitude status",
     "psa_bins": "method imt statistic lower upper frequency filtered_frequency split_fraction",
 }
-
-
-@pytest.fixture
-def export(tmp_path):
-    return write_openquake(tmp_path / "export", Hazard())
 
 
 def test_what_a_run_stores(cli, export, tmp_path):

@@ -18,11 +18,6 @@ from tests.builders import (
 )
 
 
-@pytest.fixture
-def tables():
-    return plain_tables(Hazard())
-
-
 def test_investigation_time_does_not_change_the_result(tmp_path):
     one, fifty = (
         analysed(write_openquake(tmp_path / str(t), Hazard(), years=t), vs30=400)

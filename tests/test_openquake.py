@@ -11,11 +11,6 @@ from tests.builders import Hazard, analysed, assert_same, edit, warned, write_op
 
 
 @pytest.fixture
-def export(tmp_path):
-    return write_openquake(tmp_path / "export", Hazard())
-
-
-@pytest.fixture
 def reference(tmp_path):
     return analysed(write_openquake(tmp_path / "reference", Hazard()))
 

@@ -68,11 +68,6 @@ WAYS = {
 
 
 @pytest.fixture
-def tables():
-    return plain_tables(Hazard())
-
-
-@pytest.fixture
 def clean(tmp_path, tables):
     return analysed(write_plain(tmp_path / "clean", *tables))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cav.arrays import Array
+from cav.arrays import Array, ratio
 from cav.filtering.truncation import MEAN, FilteredHazard, apply
 from cav.hazard.curve import HazardCurve, rates_at
 
@@ -37,8 +37,7 @@ class Intervals:
 
     def split_fraction(self, statistic: str = MEAN) -> Array:
         """NaN for an interval in which nothing happens."""
-        frequency = self.frequency
-        return self.filtered_frequency(statistic) / np.where(frequency > 0, frequency, np.nan)
+        return ratio(self.filtered_frequency(statistic), self.frequency)
 
 
 def intervals(hazard: FilteredHazard, edges: tuple[float, ...]) -> Intervals:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cav.arrays import Array
+from cav.arrays import Array, ratio
 from cav.filtering.intervals import intervals
 from cav.filtering.methods import Filtered, run_methods
 from cav.filtering.truncation import MEAN, FilteredHazard
@@ -85,7 +85,7 @@ def add_sensitivity(
                     **key,
                     baseline=old,
                     value=new,
-                    change=new / np.where(old > 0, old, np.nan) - 1,
+                    change=ratio(new, old) - 1,
                 )
 
 

@@ -11,8 +11,9 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from cav.errors import InputError
 from cav.formats.text import decode
@@ -82,10 +83,7 @@ class InputFile:
     @cached_property
     def checksum(self) -> str:
         with self._open() as stream:
-            digest = hashlib.sha256()
-            while block := stream.read(2**20):
-                digest.update(block)
-        return digest.hexdigest()
+            return hashlib.file_digest(cast(BufferedIOBase, stream), "sha256").hexdigest()
 
 
 def check_rows(name: str, rows: int) -> None:

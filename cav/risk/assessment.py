@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cav.arrays import ratio
 from cav.errors import InputError, listing
 from cav.filtering.intervals import Intervals
 from cav.filtering.truncation import FilteredHazard
@@ -68,7 +69,7 @@ def _add_users_ccdp(rows: Rows, by_method: list[Intervals], ccdp: tuple[float, .
                 ccdp=np.append(ccdp, np.nan),
                 frequency=before,
                 filtered_frequency=after,
-                reduction=1 - after / np.where(before > 0, before, np.nan),
+                reduction=1 - ratio(after, before),
             )
 
 

@@ -62,8 +62,9 @@ def add_reference_earthquakes(
             p: {m: p.curve(own) for m, own in curves.items()} for p in {p for _, p, _ in found}
         }
         for shape, parameter, fragility in found:
-            for method, curve in hazard_of[parameter].items() if fragility else ():
-                assert fragility is not None
+            if fragility is None:
+                continue
+            for method, curve in hazard_of[parameter].items():
                 rows.add(
                     "reference_earthquakes",
                     component=name,

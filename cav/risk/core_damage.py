@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cav.arrays import Array
+from cav.arrays import Array, ratio
 from cav.filtering.intervals import Intervals, representative
 from cav.filtering.truncation import MEAN, UNFILTERED
 from cav.hazard.curve import HazardCurve
@@ -138,7 +138,7 @@ def add_sequences(rows: Rows, cases: list[Loading], response: PlantResponse) -> 
                 core_damage=core_damage,
                 lower=first.lower,
                 upper=first.upper,
-                probability=frequency / np.where(initiator > 0, initiator, np.nan),
+                probability=ratio(frequency, initiator),
                 frequency=frequency,
             )
 

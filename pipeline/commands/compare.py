@@ -108,10 +108,12 @@ def _uhs(old: _Side, new: _Side) -> Iterator[dict[str, Any]]:
     levels = CurveSettings.model_fields["uhs_levels"].default
     levels = new.results.settings["curves"]["uhs_levels"] if new.results else levels
     for imt, by_method in old.curves.by_measure.items():
+        if imt and imts.period(imt) is None:
+            continue
         for method, curve in by_method.items():
-            other = new.curves.by_measure.get(imt, {}).get(method)
-            for level in levels if other and (not imt or imts.period(imt) is not None) else ():
-                assert other is not None
+            if (other := new.curves.by_measure.get(imt, {}).get(method)) is None:
+                continue
+            for level in levels:
                 amplitudes = (float(c.amplitude_at(level)) for c in (curve, other))
                 yield {
                     "imt": imt or None,

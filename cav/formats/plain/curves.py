@@ -184,7 +184,7 @@ def _wide_rates(columns: Columns, column: int) -> Array:
             "rates; convert them, or use the long form with 'imt, amplitude, poe in 50 years'"
         )
     rates = columns.quantity(column, headings.RATE, gaps=True)
-    empty = np.array([cell.strip() in ("", "-") for cell in table.columns[column]])
+    empty = table.empty(column)
     table.require(~np.isnan(rates) | empty, column, "is not a number")
     if empty[-1] and not empty[:-1].any() and not table.sheet.ends_cleanly:
         raise table.error(-1, f"'{table.header[column]}' has no value; is the file cut off?")

@@ -40,7 +40,7 @@ def is_axis(cell: str) -> bool:
 
 
 def _is_bin(cell: str) -> bool:
-    text = re.sub(r"^(mw?|r) *=? *| *km$", "", cell, flags=re.IGNORECASE)
+    text = fields.bare_label(cell)
     return bool(fields.SPAN.fullmatch(text)) or numbers.number_or_none(text) is not None
 
 
@@ -89,7 +89,7 @@ def read_matrix(columns: Columns, options: ReadOptions, by_site: fields.BySite) 
     across = fields.spans(columns, [table.header[i] for i in bins], "bin", in_header=True)
     value = table.matrix(bins, gaps=True)
     for i, column in enumerate(bins):
-        empty = np.array([cell.strip() in ("", "-") for cell in table.columns[column]])
+        empty = table.empty(column)
         table.require((value[:, i] >= 0) | empty, column, "is negative or not a number")
     row, j = np.indices(value.shape).reshape(2, -1)
     magnitude, ends = (

@@ -112,12 +112,17 @@ def amplitudes(columns: Columns, column: int, *, gaps: bool = False) -> Array:
     return columns.quantity(column, headings.ACCELERATION, gaps=gaps)
 
 
+def bare_label(cell: str) -> str:
+    """A bin's label without the 'M=' or 'km' around its numbers."""
+    return re.sub(r"^(mw?|r) *=? *| *km$", "", cell, flags=re.IGNORECASE)
+
+
 def spans(columns: Columns, cells: list[str], what: str, *, in_header: bool = False) -> Array:
     """[cell, 2]: the ends of labels such as '10-20'. A single number is both its ends."""
     table, found = columns.table, {}
     for i, cell in enumerate(cells):
         if cell not in found:
-            text = re.sub(r"^(mw?|r) *=? *| *km$", "", cell, flags=re.IGNORECASE)
+            text = bare_label(cell)
             span = SPAN.fullmatch(text)
             marks = table.marks or numbers.decimal_marks(cells)
             try:

@@ -48,6 +48,10 @@ class Table:
             raise self.error(cells.index(""), f"'{self.header[column]}' is empty; fill it in")
         return cells
 
+    def empty(self, column: int) -> Array:
+        """Which cells are blank or a dash."""
+        return np.array([cell.strip() in ("", "-") for cell in self.columns[column]])
+
     def mapped(self, column: int, convert: Callable[[str], Any], expected: str) -> list[Any]:
         """A column of labels through `convert`, which gives None for one that it does not know."""
         cells = self.text(column)
