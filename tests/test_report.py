@@ -1,13 +1,14 @@
 import shutil
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import cav
 from cav.figures.gallery import FIGURES
 from pipeline.report.sections import SECTIONS
-from tests.builders import Hazard, analysed, write_openquake
+from tests.builders import Hazard, analysed, plain_tables, write_openquake, write_plain
 from verification.common import ROOT
 
 SCRIPT = "<script>alert(1)</script>"
@@ -125,3 +126,12 @@ def test_figures_have_labels_and_none_is_cut_off(tmp_path, levels):
         extent, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
         assert min(extent.x0, extent.y0, width - extent.x1, height - extent.y1) > -0.02, name
     assert cav.draw(results, "updating") is None
+
+
+def test_a_spectrum_has_a_gap_where_an_ordinate_is_missing(tmp_path):
+    curves, cells = plain_tables(Hazard(imts=("PGA", "SA(0.2)", "SA(1.0)")))
+    ends_early = (curves.imt == "SA(0.2)") & (curves.amplitude > 0.6)
+    results = analysed(write_plain(tmp_path, curves[~ends_early], cells))
+    for name in ("uhs", "design_spectra"):
+        for line in cav.draw(results, name).axes[-1].lines[:2]:
+            assert list(np.isnan(line.get_ydata())) == [False, True, False], name

@@ -13,8 +13,13 @@ from cav.hazard.interpolation import log_log
 from cav.results import Results
 
 
+def _with_values(table: Any, key: str, column: str) -> Any:
+    """The spectra that have any value. Their nulls stay, so that no line bridges one."""
+    return table[table[key].isin(table[key][table[column].notna()])]
+
+
 def uhs(results: Results) -> Figure | None:
-    table = results["uhs"].dropna(subset="amplitude")
+    table = _with_values(results["uhs"], "hazard", "amplitude")
     if table.empty:
         return None
     table = table.assign(hz=table.period.map(frequency))
@@ -129,7 +134,7 @@ def deaggregation(results: Results) -> Figure | None:
 
 
 def design_spectra(results: Results) -> Figure | None:
-    table = results["design_spectra"].dropna(subset="corrected_amplitude")
+    table = _with_values(results["design_spectra"], "spectrum", "corrected_amplitude")
     titles = {"sse": "SSE (RG 1.165)", "gmrs": "GMRS (RG 1.208)"}
     names = [name for name in titles if (table.spectrum == name).any()]
     if not names:
