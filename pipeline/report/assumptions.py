@@ -44,7 +44,7 @@ def assumptions(stored: dict[str, Any], methods: set[str]) -> Iterator[Row]:
         yield from _kluegel(stored["kluegel"], stored["depth"], mark)
     if "epri" in methods:
         yield from _epri(stored["epri"], stored["ground_motion_model"], mark)
-    yield "Beyond the outermost levels the filter is held at its end value.", OURS
+    yield "Beyond the outermost levels kluegel holds its P, and epri the deaggregation.", OURS
     yield "Filtered curves are clamped so that neither they nor what is removed can rise.", OURS
     spectra = stored["spectra"]
     reference = f"{spectra['reference']} hazard at {SpectraSettings(**spectra).level:g}"

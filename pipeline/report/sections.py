@@ -97,7 +97,7 @@ def _curves(results: Results) -> Iterator[Part]:
     yield (
         "hazard_curves",
         "Mean hazard curves with their fractile bands. Dotted parts lie beyond the deaggregated "
-        "levels, where the filter is held at its end value.",
+        "levels, and rest on the outermost one.",
     )
 
 
