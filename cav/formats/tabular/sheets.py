@@ -63,7 +63,7 @@ def read_sheets(file: InputFile) -> list[Sheet]:
 
 
 def _binary_kind(file: InputFile) -> str | None:
-    start, suffix = file.first_bytes(4), file.path.suffix.lower()
+    start, suffix = file.start[:4], file.path.suffix.lower()
     if start == b"PAR1":
         return "Parquet"
     is_container = start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

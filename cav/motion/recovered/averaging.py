@@ -16,15 +16,14 @@ def smoothed(values: Array, widest: float) -> Array:
     """
     spreads = _SPREADS[: np.searchsorted(_SPREADS, widest, side="right") + 1]
     flat = values.reshape(-1, LN_PGA.size)
-    return np.array([(flat @ _normal_weights(s)).reshape(values.shape) for s in spreads])
+    return (flat @ np.array([_normal_weights(s) for s in spreads])).reshape(-1, *values.shape)
 
 
 def averaged(table: Array, ln_pga: Array, spread: Array, cell: Array | None = None) -> Array:
     """The averages as [row, node, step], for means and standard deviations as [row, step].
 
-       The rows are the table's cells, or else `cell` gives the cell of each.
-    The averages are straight in
-       the mean and in the variance between the table's.
+    The rows are the table's cells, or else `cell` gives the cell of each. Between the table's
+    points, the averages are straight in the mean and in the variance.
     """
     spreads, cells, nodes, points = table.shape
     i, di = _position(ln_pga, LN_PGA)

@@ -47,7 +47,7 @@ class FittedSources:
                 np.maximum(*sides)[:, step] * TUNING.share_bound,
             )
         share = np.maximum(share, 0)
-        return (share / share.sum(axis=0))[:, index]
+        return (share / share.sum(axis=0)).take(index, axis=1)
 
     def epsilon(self, imt: str, amplitude: Array) -> Array:
         """The number of σ above the source's median, as [source, amplitude]."""
