@@ -49,9 +49,14 @@ _SAME_VS30 = 0.05
 
 def surface_vs30(site: Site, settings: Settings) -> float | None:
     """The Vs30 of the surface in m/s. With an amplification, that of the files is of the rock."""
-    is_rock = settings.epri.amplification or settings.site_response.amplification
+    is_rock = settings.epri.amplification or _has_site_response(site, settings)
     of_files = site.soil.vs30 if site.soil else None if is_rock else site.vs30
     return _given_vs30(site, settings) or of_files
+
+
+def _has_site_response(site: Site, settings: Settings) -> bool:
+    """Whether the run carries rock hazard to the surface, by the study's table or the files'."""
+    return bool(settings.site_response.amplification or site.soil)
 
 
 def require_one_amplification(site: Site, settings: Settings) -> None:
@@ -74,11 +79,7 @@ def require_one_amplification(site: Site, settings: Settings) -> None:
             f"{', and '.join(first + second)}. Leave out all but one of these"
         )
     vs30 = _given_vs30(site, settings)
-    if (
-        (options.amplification or site.soil)
-        and not options.rock_vs30
-        and same_vs30(site.vs30, vs30)
-    ):
+    if _has_site_response(site, settings) and not options.rock_vs30 and same_vs30(site.vs30, vs30):
         raise InputError(
             f"site {site.name}: the hazard would be amplified twice: its files are for a Vs30 of "
             f"{site.vs30:g} m/s, which is that of the surface. If they are for the rock, say "
@@ -98,7 +99,7 @@ def _given_vs30(site: Site, settings: Settings) -> float | None:
 
 def check_vs30(site: Site, vs30: float | None, settings: Settings) -> Iterator[Finding]:
     """Findings on an unused amplification, and on the Vs30 against that of the hazard files."""
-    is_amplified = settings.site_response.amplification or site.soil or site.ground == SURFACE
+    is_amplified = _has_site_response(site, settings) or site.ground == SURFACE
     if site.unnamed_soils and not is_amplified:
         yield AMPLIFICATION_UNUSED(
             "The results may be the rock's, and the surface's far higher: an amplification lies "
@@ -108,7 +109,7 @@ def check_vs30(site: Site, vs30: float | None, settings: Settings) -> Iterator[F
         return
     key = "epri.rock_vs30" if settings.epri.amplification else "vs30"
     used, of_files = settings.hazard_vs30(vs30), site.vs30
-    if settings.site_response.amplification or site.soil:
+    if _has_site_response(site, settings):
         key, used = "site_response.rock_vs30", settings.site_response.rock_vs30 or of_files
         if site.soil and site.soil.vs30 and same_vs30(of_files, used):
             key, used, of_files = "vs30", vs30, site.soil.vs30

@@ -7,7 +7,7 @@ that.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -65,12 +65,13 @@ class SurfaceMotion:
     def weighted_rates(
         self, imts: Sequence[str], correlation: str, probabilities: Probabilities
     ) -> dict[str, WeightedRates]:
-        table: list[Array] = []  # the rock asks for the same earthquakes under every measure
+        tables: dict[tuple[bytes, ...], Array] = {}  # by earthquakes, which the measures share
 
         def on_grid(earthquakes: Earthquakes) -> Array:
-            if not table:
-                table.append(probabilities(earthquakes, np.exp(_LN_PGA)).astype(np.float32))
-            return table[0]
+            key = tuple(values.tobytes() for values in astuple(earthquakes))
+            if key not in tables:
+                tables[key] = probabilities(earthquakes, np.exp(_LN_PGA)).astype(np.float32)
+            return tables[key]
 
         def averaged(r: float, nodes: Array, earthquakes: Earthquakes, pga: Array) -> Array:
             """The probabilities as [soil branch, η and column, earthquake, rock PGA]."""
@@ -102,9 +103,8 @@ class SurfaceMotion:
         branches = self.soil.curves[imts.PGA]
         median = np.repeat([branch.ln_surface(ln_rock) for branch in branches], nodes.size, axis=0)
         sigma = np.repeat([branch.sigma(ln_rock) for branch in branches], nodes.size, axis=0)
-        return median + r * sigma * np.tile(nodes, len(branches))[:, None], sigma * np.sqrt(
-            1 - r * r
-        )
+        eta = np.tile(nodes, len(branches))[:, None]
+        return median + r * sigma * eta, sigma * np.sqrt(1 - r * r)
 
     def _convolved(self, imt: str, nodes: Array, of_rock: WeightedRates) -> WeightedRates:
         hazard = self.hazards[imt]
@@ -160,9 +160,8 @@ class SurfaceMotion:
         hazard = self.hazards[imt]
         curve, grid = hazard.curve, hazard.grid
         rate, amplitude = curve.rate[curve.rate > 0], curve.amplitude[curve.rate > 0]
-        return np.interp(-np.log(rate), -np.log(grid.rate), np.log(grid.amplitude)), np.log(
-            amplitude
-        )
+        ln_rock = np.interp(-np.log(rate), -np.log(grid.rate), np.log(grid.amplitude))
+        return ln_rock, np.log(amplitude)
 
     def with_higher_pga(self) -> "SurfaceMotion | None":
         higher = self.rock.with_higher_pga()

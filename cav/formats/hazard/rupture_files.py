@@ -61,8 +61,11 @@ class Batch:
         return Batch(self.rows.filter(chosen), self.lines[chosen], self.source, self.section)
 
 
-def heading_rows(file: InputFile) -> list[list[str]]:
-    """The first rows of a file or of each of its sheets, among which a header may be."""
+def heading_rows(file: InputFile, *words: str) -> list[list[str]]:
+    """The first rows of a file or of each of its sheets, among which a header may be.
+
+    Lines of text are left out unless they hold one of these words, in any letter case.
+    """
     try:
         if _is_parquet(file):
             with _arrow_errors(file), file.open() as stream:
@@ -73,7 +76,7 @@ def heading_rows(file: InputFile) -> list[list[str]]:
     except InputError:
         return []
     lines = file.head.split("\n")[:_HEADER_WITHIN]
-    return [split_line(line.lstrip("# ")) for line in lines if line.strip()]
+    return [split_line(x.lstrip("# ")) for x in lines if any(w in x.lower() for w in words)]
 
 
 def batches(

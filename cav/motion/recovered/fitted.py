@@ -1,7 +1,9 @@
 """The fitted sources, and what the fit says of each: its share of the hazard at any amplitude,
 its PGA given Sa, and its magnitudes within its bin."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +31,20 @@ class FittedSources:
     within_cell: Array
     beyond_limits: dict[str, Array]  # for each of its limits, the cells beyond it
 
+    @cached_property
+    def _ratio_to_fit(self) -> dict[str, Callable[[Array], Array]]:
+        """By measure, the sources' shares over the fit's, as a function of amplitude.
+
+        This is what is interpolated between the levels, since it varies far less than the shares.
+        """
+        return {
+            imt: hermite(
+                levels.amplitude,
+                levels.share / self.lognormals.shares(self.imts.index(imt), levels.amplitude).T,
+            )
+            for imt, levels in self.sources.levels.items()
+        }
+
     def shares(self, imt: str, amplitude: Array) -> Array:
         """Shares of the hazard as [source, amplitude]: exact at the levels, and held beyond."""
         levels, j = self.sources.levels[imt], self.imts.index(imt)
@@ -36,9 +52,7 @@ class FittedSources:
         if not self.calibrated or levels.amplitude.size == 1:
             share = hermite(levels.amplitude, levels.share)(held)
         else:
-            # Only the ratio to the fit is interpolated, which varies far less.
-            ratio = levels.share / self.lognormals.shares(j, levels.amplitude).T
-            share = hermite(levels.amplitude, ratio)(held) * self.lognormals.shares(j, held)
+            share = self._ratio_to_fit[imt](held) * self.lognormals.shares(j, held)
             # Where the fit is bad, the levels on either side keep it in bounds.
             step = np.searchsorted(levels.amplitude, held).clip(1) - 1
             sides = levels.share[:-1].T, levels.share[1:].T
