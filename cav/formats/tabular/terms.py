@@ -115,9 +115,11 @@ _WORDS = {
     "freq|f|hz|period|t|time|years|pe|ape|rp|tr|probability|prob|m|d|r|distance|dist|w|wt|weight|"
     "range|share|fraction|percent|percentage|pct|%|contribution|site|location|source|branch|"
     "measure|procedure",
+    "prose": "the|is|are|was|of|and|for|at|in|with|from|this|we|by|on",
     "values": "values",
     "everywhere": "all|every|throughout",
-    "continued": "continued|cont'd|cont.|contd.",
+    "continued": "continued|cont'd|cont.|contd.|"
+    + "|".join(f"sheet {number} of" for number in range(2, 10)),
     "remark": "note*|comment*|remark*|ref*",
     "beside_hazard": "total|totals|sum|all|marginal|grand total*|row total*|grand sum|row sum|"
     "row marginal|gmrs|firs|sse|horizontal gmrs|horizontal firs|horizontal sse|mean e*",

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
@@ -27,7 +27,9 @@ _RATE = rf"(?:{phrases('rate', 'annual_probability')}|annual(?:ly)?(?: \w+)?)"
 _FILLER = r"(?:[ :=(,]|\b(?:of|at|is|level|exceedance|mean)\b|\(?(?:1/|per )(?:yr|year)\)?)*"
 _RATE_BEFORE = re.compile(rf"\b{_RATE}{_FILLER}$")
 _HAZARD_BEFORE = re.compile(rf"\b(?:hazard|uhr?s|exceedance)(?:{_FILLER}| for )$")
-_RATE_AFTER = re.compile(rf" *(?:mean )?(?:{_RATE}|hazard|uhr?s|(?:/|per) ?(?:y|yr|year|a))\b")
+_RATE_AFTER = re.compile(
+    rf" *(?:(?:mean )?(?:{_RATE}|(?:/|per) ?(?:y|yr|year|a))|mean (?:hazard|uhr?s))\b"
+)
 _LEADS_IN = re.compile(r"(?:^|[,(;]|\b(?:at|for|to|of|pga|hz|mean|frequency|\w*agg\w*)|\))[ :-]*$")
 _YEARS = r"[ -]?(?:years?|yrs?|y|a)\b"
 _IN_YEARS = re.compile(  # as in '2% probability of exceedance in 50 years'
@@ -180,30 +182,41 @@ def _rates(text: str) -> list[Mention]:
     mentions: list[Mention] = []
     # In '1E-4 and 1E-5 hazard' the words speak for both.
     together = bool(re.search(rf"-\d\d?{_AND}\d", text))
-    for match in _SMALL.finditer(text):
+    for match, value, is_power in _small_numbers(text):
         before, after = text[: match.start()], text[match.end() :]
-        exponent = match[2] or match[4]
-        value = _value(
-            f"{match[1] or match[3] or 1}e-{exponent}" if exponent else match[0].strip(")")
-        )
-        if _UNIT.match(after) or not 0 < value < 1:
-            continue
         # 'Hazard at 0.35' may be an amplitude that has lost its unit.
-        rare = value < 0.011 or before.rstrip().endswith((":", "="))
-        is_certain = bool(
-            _RATE_BEFORE.search(before)
-            or (_RATE_AFTER.match(after) and (rare or not after.lstrip().startswith(("haz", "uh"))))
-            or (mentions and re.search(rf"\d{_AND}$", before))
-            or (rare and _HAZARD_BEFORE.search(before))
-        )
-        if not (is_certain or (rare and (exponent or not before) and _LEADS_IN.search(before))):
-            continue
-        if value > 0.002 and (time := exposure(text)):  # rarer ones equal their rate within 0.1%
-            if time.value != 1:
-                continue  # a probability in some other time
-            value = -math.log1p(-value)
-        mentions.append(Mention(value, match[0].strip(")"), is_certain or together))
+        is_rare = value < 0.011 or before.rstrip().endswith((":", "="))
+        is_listed = bool(mentions and re.search(rf"\d{_AND}$", before))
+        is_certain = is_listed or _is_called_rate(before, after, is_rare)
+        stands_out = is_rare and (is_power or not before) and _LEADS_IN.search(before)
+        if (is_certain or stands_out) and (rate := _as_rate(value, text)):
+            mentions.append(Mention(rate, match[0].strip(")"), is_certain or together))
     return mentions
+
+
+def _small_numbers(text: str) -> Iterator[tuple[re.Match[str], float, bool]]:
+    """Each number between 0 and 1 that has no unit, and whether it is a power of ten."""
+    for match in _SMALL.finditer(text):
+        exponent, digits = match[2] or match[4], match[1] or match[3] or 1
+        value = _value(f"{digits}e-{exponent}" if exponent else match[0].strip(")"))
+        if 0 < value < 1 and not _UNIT.match(text, match.end()):
+            yield match, value, bool(exponent)
+
+
+def _is_called_rate(before: str, after: str, is_rare: bool) -> bool:
+    """Whether the words around a number call it a rate. 'Hazard' does so only for a rare one."""
+    by_rate = _RATE_BEFORE.search(before) or _RATE_AFTER.match(after)
+    by_hazard = _HAZARD_BEFORE.search(before) or after.lstrip().startswith(
+        ("hazard", "uhs", "uhrs")
+    )
+    return bool(by_rate or (is_rare and by_hazard))
+
+
+def _as_rate(value: float, text: str) -> float | None:
+    """The annual rate, of a number that the text may call a probability; None unless annual."""
+    if value > 0.002 and (time := exposure(text)):  # rarer ones equal their rate within 0.1%
+        return -math.log1p(-value) if time.value == 1 else None
+    return value
 
 
 @lru_cache(maxsize=1024)
@@ -293,3 +306,8 @@ MENTIONS: dict[str, Callable[[str], list[Mention]]] = {
     "years": times,
     "unit": _unit_mentions,
 }
+
+
+def mentioned(text: str) -> list[str]:
+    """The words of every mention, of any topic."""
+    return [mention.words for find in MENTIONS.values() for mention in find(text)]

@@ -2,18 +2,31 @@
 
 import re
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from cav.formats.hazard.plain import captions
 from cav.formats.tabular import numbers
-from cav.formats.tabular.headings import heading, with_acceleration_unit
+from cav.formats.tabular.headings import (
+    ACCELERATION,
+    RATE,
+    YEARS,
+    Heading,
+    heading,
+    with_acceleration_unit,
+)
 from cav.formats.tabular.terms import pattern, says
 from cav.formats.tabular.wording import OTHER_MAGNITUDE, plain
 from cav.hazard import imt as imts
 from cav.hazard.deaggregation import MEAN
 
 LEVEL_ROLES = ("hazard", "return_period", "annual_probability", "probability", "rate")
+_HOLDS = {  # by the role of a heading, where a description has another word
+    **{"imt": "measure", "hazard": "rate", "annual_probability": "probability", "time": "years"},
+    **{"mean_magnitude": "magnitude", "mean_distance": "distance"},
+    **{"near": "distance_from", "far": "distance_to"},
+}
 _NUMBER = r"([\d.,]*\d\.?)"
 _SPAN = re.compile(
     rf"[\[(]?{_NUMBER} *(?:km)? *(?:[-–—−]|to|\.\.|[<≤]=? *[a-z]+ *[<≤]=?) *<? *(\d[\d.,]*)[\])]?"
@@ -33,6 +46,7 @@ _AXES = {
     "magnitude": pattern("magnitude", "magnitudes"),
     "distance": re.compile(r"([a-z-]+ )?(distances?|dist|d|r ?(rup|jb|epi|hypo?|cd)?)\b"),
 }
+OTHER_AXIS = {"magnitude": "distance", "distance": "magnitude"}
 _OF_BINS = re.compile(r"(?:\W|ranges?|bins?|intervals?|of|in|k?m\b|miles|mi|mw|r ?[a-z]{0,4}\b)*")
 _DASHES = frozenset(("-", "--", "–", "—"))
 _FOOTNOTE_MARK = re.compile(
@@ -94,6 +108,30 @@ def statistic(label: str) -> str | float | None:
     value = numbers.number_or_none(match[1] or match[2]) or 0
     value = value if value < 1 and not match[3] else value / 100
     return value if 0 < value < 1 else None
+
+
+def column_entry(meaning: Heading) -> dict[str, Any]:
+    """The keys of a column's description that its heading gives."""
+    role, unit, years = meaning.role or "", meaning.unit, meaning.years
+    if role in LEVEL_ROLES and unit in YEARS:
+        role = "return_period"
+    elif role == "annual_probability" or (role == "probability" and unit in RATE):
+        unit, years = "" if unit in RATE else unit, 1.0
+    return {"holds": _HOLDS.get(role, role), "unit": unit, "years": years}
+
+
+def unit_beside_level(unit: str) -> str:
+    """A heading's unit, unless that is more of its level, as in 'UHS (475 yr)'."""
+    is_of_level = unit in YEARS | RATE or re.search(r"\d\d|-\d|yr|year", unit)
+    return "" if is_of_level and unit not in ACCELERATION else unit
+
+
+def whole_of_fractiles(values: list[float]) -> int | None:
+    """1 or 100, for rising numbers that could be fractiles or percentiles; else None."""
+    if not values or values != sorted(set(values)) or values[0] <= 0:
+        return None
+    whole = 1 if values[0] < 1 else 100
+    return whole if whole / 2 <= values[-1] < whole else None
 
 
 def row_statistic(label: str) -> str | float | None:

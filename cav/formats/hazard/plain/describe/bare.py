@@ -4,11 +4,10 @@ import re
 
 import numpy as np
 
-from cav.formats.hazard.contents import ReadOptions
 from cav.formats.hazard.description import ASSUMED
 from cav.formats.hazard.plain import captions
 from cav.formats.hazard.plain.describe.draft import DraftDescription, NotRead
-from cav.formats.hazard.plain.find.headers import pair
+from cav.formats.hazard.plain.find.row import Row
 from cav.formats.tabular.terms import says
 from cav.formats.tabular.wording import plain
 from cav.numerics.arrays import Array
@@ -43,27 +42,34 @@ def _are_swapped(first: Array, second: Array) -> bool:
     return bool(first.max() < second.max() or (not rises and first.min() < _RARE))
 
 
-def describe_pairs(draft: DraftDescription, options: ReadOptions) -> None:
+def describe_pairs(draft: DraftDescription) -> None:
     """Take the two columns for amplitude and rate, unless words or numbers say otherwise."""
     table = draft.table
     first, second = [i for i in range(len(table.header)) if table.columns[i][0].strip()][:2]
     for i, role in ((first, "amplitude"), (second, "rate")):
         draft.columns[i], draft.basis[draft.key(i)] = {"holds": role}, ASSUMED
-    draft.unworded.append(second)
+    draft.unworded.add(second)
     words = f"{draft.words} {plain(table.sheet.name)}"
-    pairs = map(pair, zip(table.columns[first], table.columns[second], strict=True))
+    pairs = (Row(x).pair for x in zip(table.columns[first], table.columns[second], strict=True))
     amplitude, values = np.array(list(filter(None, pairs))).reshape(-1, 2).T
     if not draft.block.is_described and (doubt := _doubt(amplitude, values, words)):
         raise NotRead(doubt, may_hold_hazard=True)
+    _check_probabilities(draft, second, values, words)
+
+
+def _check_probabilities(draft: DraftDescription, column: int, values: Array, words: str) -> None:
+    """Values that stop at 1, or stand under a span of time, are probabilities in some time."""
     timed = re.search(r"\d[ -]?(years?|yrs?)\b|\bp\(", words)
     levels_off = np.count_nonzero(values > 0.99) > 1 and values.max() <= 1
     if (timed or levels_off) and not says(words, "annual", "rates", "per_year"):
-        if not (captions.exposure(words) or options.investigation_time or "years" in draft.facts):
+        if not (
+            captions.exposure(words) or draft.options.investigation_time or "years" in draft.facts
+        ):
             raise draft.error(
                 "two bare columns that may be probabilities and not annual rates; add a header "
                 "such as 'amplitude (g), poe in 50 years' or 'amplitude (g), annual rate'"
             )
-        draft.columns[second]["holds"] = "probability"
+        draft.columns[column]["holds"] = "probability"
         if (time := captions.exposure(f"{words} probability")) and time.value > 0:
             draft.note("years", time.value, f"the words '{time.words}'")
 

@@ -6,7 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from cav.errors import InputError
+from cav.formats.hazard.contents import ReadOptions
 from cav.formats.hazard.description import (
+    LEVEL_KEYS,
+    RATES,
     STATED,
     UNKNOWN,
     DescribedTable,
@@ -15,13 +18,16 @@ from cav.formats.hazard.description import (
     study_lines,
 )
 from cav.formats.hazard.plain import captions
-from cav.formats.hazard.plain.find.stacks import RowBlock
-from cav.formats.tabular.table import Table
+from cav.formats.hazard.plain.find.block import RowBlock
+from cav.formats.tabular import wording
+from cav.formats.tabular.table import Table, is_total
 from cav.formats.tabular.wording import Passage, plain
 
+Entry = dict[str, Any]  # the keys of a description, or of one of its columns
 
-class NotRead(Exception):
-    """A table that is skipped. The message is the reason."""
+
+class NotRead(InputError):
+    """A table that is skipped, unless the study describes it. The message is the reason."""
 
     def __init__(self, reason: str, *, may_hold_hazard: bool = False) -> None:
         super().__init__(reason)
@@ -34,18 +40,21 @@ class DraftDescription:
 
     block: RowBlock
     table: Table
-    facts: dict[str, Any]  # the keys of the whole table
-    passages: list[Passage] = field(default_factory=list)  # all the words around it
-    columns: dict[int, dict[str, Any]] = field(default_factory=dict)
+    options: ReadOptions
+    far: list[Passage]  # the words that speak for its whole file
+    facts: Entry  # the keys of the whole table
+    columns: dict[int, Entry] = field(default_factory=dict)
     basis: dict[str, str] = field(default_factory=dict)
     # Columns of rates or probabilities whose headings do not say which of the two.
-    unworded: list[int] = field(default_factory=list)
+    unworded: set[int] = field(default_factory=set)
 
     @classmethod
-    def of(cls, file: str, block: RowBlock) -> "DraftDescription":
+    def of(
+        cls, file: str, block: RowBlock, options: ReadOptions, far: list[Passage]
+    ) -> "DraftDescription":
         """A draft with the table's cells and place, and with what the study states."""
         table = block.table()
-        draft = cls(block, table, place(file, block, table.lines))
+        draft = cls(block, table, options, far, place(file, block, table.lines))
         start, end = (bisect_left(block.sheet.lines, line) for line in draft.facts["rows"])
         if end - start >= len(table):
             draft.facts["skip_rows"] = sorted(set(block.sheet.lines[start:end]) - set(table.lines))
@@ -73,6 +82,13 @@ class DraftDescription:
         """Its captions and its notes, likewise."""
         return " ; ".join([self.caption, *map(plain, self.table.notes)])
 
+    @cached_property
+    def passages(self) -> list[Passage]:
+        """All the words around it, the nearest first."""
+        near = wording.around(self.table)
+        near += [Passage("caption", text) for text in self.block.nearby if not is_total(text)]
+        return near + [words for words in self.far if not any(words.text in x.text for x in near)]
+
     @property
     def is_printed(self) -> bool:
         """Whether it has the numbered caption of a report."""
@@ -81,6 +97,11 @@ class DraftDescription:
     @property
     def kind(self) -> str:
         return str(self.facts["kind"])
+
+    @property
+    def has_level(self) -> bool:
+        """Whether the whole table has a level, or each of its rows has."""
+        return bool(self.holding(*RATES) or self.facts.keys() & LEVEL_KEYS)
 
     def error(self, cause: str) -> InputError:
         """An input error that names the table."""
@@ -103,13 +124,14 @@ class DraftDescription:
         """A column's key in the description."""
         return f"columns.{letter(self.positions[column])}"
 
-    def is_stated(self, column: int) -> bool:
-        """Whether the study says what a column holds."""
-        return self.basis.get(self.key(column)) == STATED
+    def is_stated(self, key: int | str) -> bool:
+        """Whether the study states a fact of the whole table, or what a column holds."""
+        return self.basis.get(key if isinstance(key, str) else self.key(key)) == STATED
 
-    def holding(self, *roles: str) -> list[int]:
-        """The columns that hold one of these."""
-        return sorted(i for i, entry in self.columns.items() if entry["holds"] in roles)
+    def holding(self, *roles: str, without: str = "") -> list[int]:
+        """The columns that hold one of these, and whose entries lack the key `without`."""
+        entries = sorted(self.columns.items())
+        return [i for i, entry in entries if entry["holds"] in roles and without not in entry]
 
     def of_columns(self, *keys: str) -> set[Any]:
         """The different values that the columns have for these keys."""
@@ -122,26 +144,25 @@ class DraftDescription:
 
     def _in_basis(self, text: str) -> list[str]:
         """The words of a text that some key rests on."""
-        mentions = (x.words.strip() for find in captions.MENTIONS.values() for x in find(text))
-        return [x for x in mentions if any(f"'{x}'" in basis for basis in self.basis.values())]
+        bases = " ".join(self.basis.values())
+        return [x for x in map(str.strip, captions.mentioned(text)) if f"'{x}'" in bases]
 
     def described(self) -> DescribedTable:
         """The finished description."""
         description = Description.model_validate(self._data("ignored"))
         return DescribedTable(self.table.source, description, self._basis())
 
-    def _data(self, unknown: str) -> dict[str, Any]:
-        entries = (self.columns.get(i, {"holds": unknown}) for i in range(len(self.positions)))
-        return self.facts | {
-            "columns": dict(zip(map(letter, self.positions), entries, strict=True))
-        }
+    def _data(self, unknown: str) -> Entry:
+        places = enumerate(self.positions)
+        columns = {letter(at): self.columns.get(i, {"holds": unknown}) for i, at in places}
+        return self.facts | {"columns": columns}
 
     def _basis(self) -> dict[str, str]:
         header = enumerate(self.table.header)
         return {self.key(i): f"the heading '{text:.60}'" for i, text in header if text} | self.basis
 
 
-def place(file: str, block: RowBlock, lines: list[int]) -> dict[str, Any]:
+def place(file: str, block: RowBlock, lines: list[int]) -> Entry:
     """The keys that say where a table is."""
     keys = {"file": file, "sheet": block.sheet.tab, "rows": lines[:1] + lines[-1:]}
     return {key: value for key, value in keys.items() if value}

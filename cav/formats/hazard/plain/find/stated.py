@@ -1,14 +1,18 @@
 """Finds the table that each description in a study is of."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 
 from cav.errors import InputError, listing
 from cav.formats.hazard.description import Description
-from cav.formats.hazard.plain.find.headers import Header, cells_of, is_numeric, text_of
-from cav.formats.hazard.plain.find.stacks import RowBlock, is_aside
+from cav.formats.hazard.plain.find.block import RowBlock
+from cav.formats.hazard.plain.find.header import Header
+from cav.formats.hazard.plain.find.row import Row
 from cav.formats.tabular.sheets import Sheet
 from cav.formats.tabular.table import is_unit_row
+
+_Span = tuple[int, int]  # the first and the last row
 
 
 def check_matched(file: str, stated: list[Description], blocks: list[RowBlock]) -> None:
@@ -17,7 +21,7 @@ def check_matched(file: str, stated: list[Description], blocks: list[RowBlock]) 
         if not any(entry in block.stated for block in blocks):
             places = (
                 f"{block.source}, rows {block.lines[0]} to {block.lines[-1]}, headed "
-                f"{listing(filter(None, block.headings), 6) or 'by nothing'}"
+                f"{listing(filter(None, block.header.cells), 6) or 'by nothing'}"
                 for block in blocks
                 if block.rows
             )
@@ -29,82 +33,85 @@ def check_matched(file: str, stated: list[Description], blocks: list[RowBlock]) 
 
 def assigned(sheet: Sheet, blocks: list[RowBlock], stated: list[Description]) -> Iterator[RowBlock]:
     """Each table of a sheet with the descriptions of it. Stated rows overrule those found."""
-    general = [entry for entry in stated if not entry.rows]
-    by_rows: dict[tuple[int, tuple[int, int]], tuple[RowBlock, list[Description]]] = {}
-    covered: dict[RowBlock, list[tuple[int, int]]] = {}
-    for entry in stated:
-        if rows := entry.rows:
-            met = [
-                b for b in blocks if b.lines and b.lines[0] <= rows[1] and rows[0] <= b.lines[-1]
-            ]
-            met = [block for block in met if _has_columns(block, entry)] or met[:1]
-            for block in met:
-                covered.setdefault(block, []).append(rows)
-                entries = by_rows.setdefault((block.column, rows), (block, []))[1]
-                entries += [] if entry in entries else [entry]
+    met = [(entry, _tables_of(entry, blocks)) for entry in stated]
+    taken = set()  # rows that span several of the tables found make one
     for block in blocks:
-        entries = [entry for entry in general if block.rows and _has_columns(block, entry)]
-        if block not in covered:
-            yield _cut(sheet, block, entries, None) if entries else block
+        entries = [entry for entry, tables in met if block in tables]
+        spans = [entry.rows for entry in entries if entry.rows]
+        if not spans:
+            yield _cut(sheet, replace(block, stated=entries), None)
             continue
-        for (_, rows), (first, ranged) in by_rows.items():
-            if first is block:
-                yield _cut(sheet, block, entries + ranged, rows)
-        left = [
-            line
-            for line, row in zip(block.lines, block.rows, strict=True)
-            if not any(a - 1 <= line <= b for a, b in covered[block])
-            and is_numeric(row)
-            and not is_aside(row)
-        ]
-        if left:
-            yield replace(block, rows=[], lines=left, titles=[])
+        for span in spans:
+            if (block.column, span) not in taken:
+                taken.add((block.column, span))
+                of_span = [x for rows in (None, span) for x in entries if x.rows == rows]
+                yield _cut(sheet, replace(block, stated=of_span), span)
+        yield from _left_over(block, spans)
 
 
-def _has_columns(block: RowBlock, entry: Description) -> bool:
-    return all(block.position(name) in block.positions for name in entry.columns)
+def _tables_of(entry: Description, blocks: list[RowBlock]) -> list[RowBlock]:
+    """The tables that have its columns and some of its rows; or else the first with those rows."""
+    first, last = entry.rows or (0, float("inf"))
+    met = [x for x in blocks if x.lines and x.lines[0] <= last and first <= x.lines[-1]]
+    fitting = [x for x in met if all(x.position(name) in x.positions for name in entry.columns)]
+    return fitting or (met[:1] if entry.rows else [])
 
 
-def _cut(
-    sheet: Sheet, block: RowBlock, entries: list[Description], rows: tuple[int, int] | None
-) -> RowBlock:
+def _left_over(block: RowBlock, spans: list[_Span]) -> list[RowBlock]:
+    """A block with the lines of data that no description covers, but not their cells."""
+    outside = (row for row in block if not any(a - 1 <= row.line <= b for a, b in spans))
+    lines = [row.line for row in outside if row.is_numeric and not row.is_aside]
+    return [replace(block, rows=[], lines=lines, titles=[])] if lines else []
+
+
+def _cut(sheet: Sheet, block: RowBlock, span: _Span | None) -> RowBlock:
     """The block, with the rows and columns that the study states."""
-    skipped = {line for entry in entries for line in entry.skip_rows or ()}
-    places = {name: block.position(name) for entry in entries for name in entry.columns}
-    width = max(map(len, sheet.rows))
-    if absent := [name for name, place in places.items() if place is None or place >= width]:
-        raise InputError(
-            f"{block.source}: input.tables names the column '{absent[0]}', but its headings are "
-            f"{listing(block.headings, 20)}; give one of them, or a letter such as B"
-        )
-    if not rows and not skipped:
-        return replace(block, stated=entries)
-    positions = sorted({*block.positions, *(place or 0 for place in places.values())})
-    by_line = dict(zip(sheet.lines, sheet.rows, strict=True))
+    positions = sorted({*block.positions, *_named_columns(sheet, block)})
+    skipped = {line for entry in block.stated for line in entry.skip_rows or ()}
+    if not span and not skipped:
+        return block
 
-    def cells(line: int) -> tuple[str, ...]:
-        row = by_line.get(line, ())
-        return tuple(row[i] if i < len(row) else "" for i in positions)
+    lines = sorted(set(_lines(sheet, span) if span else block.lines) - skipped)
+    rows = [row for line in lines if (row := _row(sheet, line, positions)).filled]
+    earlier = _lines(sheet, (0, rows[0].line - 1)) if rows else []
+    above = _row(sheet, max(earlier, default=0), positions)
+    if block.is_known and above.line in block.lines and is_unit_row(above.cells):
+        rows.insert(0, above)
+    return _with_rows(block, positions, above, rows)
 
-    lines = [n for n in sheet.lines if rows[0] <= n <= rows[1]] if rows else block.lines
-    lines = [n for n in lines if n not in skipped and "".join(cells(n)).strip()]
-    above = max((n for n in sheet.lines if lines and n < lines[0]), default=0)
-    known = dict(zip(block.positions, block.headings, strict=True)) if block.header else {}
-    header = [known.get(i, text) for i, text in zip(positions, cells_of(cells(above)), strict=True)]
-    if not block.header and not (block.guessed_header and block.lines[:1] <= lines[:1]):
-        header = [""] * len(positions) if is_numeric(cells(above)) else header
-    if block.header and above in block.lines and is_unit_row(cells(above)):
-        lines.insert(0, above)
-    inside = set(lines)
-    outside = (row for row, n in zip(block.rows, block.lines, strict=True) if n not in inside)
-    notes = [text_of(row) for row in outside if is_aside(row) or not is_numeric(row)]
-    return replace(
-        block,
-        header=block.header and Header(header),
-        guessed_header=header,
-        columns=positions,
-        rows=list(map(cells, lines)),
-        lines=lines,
-        notes=[*block.notes, *notes],
-        stated=entries,
-    )
+
+def _lines(sheet: Sheet, span: _Span) -> list[int]:
+    return sheet.lines[bisect_left(sheet.lines, span[0]) : bisect_right(sheet.lines, span[1])]
+
+
+def _row(sheet: Sheet, line: int, positions: list[int]) -> Row:
+    """Some cells of a line of the sheet; blank ones for the line 0."""
+    cells = sheet.rows[bisect_left(sheet.lines, line)] if line else ()
+    return Row(tuple(cells[i] if i < len(cells) else "" for i in positions), line)
+
+
+def _named_columns(sheet: Sheet, block: RowBlock) -> Iterator[int]:
+    """The index in the sheet of each column that the block's descriptions name."""
+    for name in (name for entry in block.stated for name in entry.columns):
+        if (position := block.position(name)) is None or position >= max(map(len, sheet.rows)):
+            raise InputError(
+                f"{block.source}: input.tables names the column '{name}', but its headings are "
+                f"{listing(block.header.cells, 20)}; give one of them, or a letter such as B"
+            )
+        yield position
+
+
+def _with_rows(block: RowBlock, positions: list[int], above: Row, rows: list[Row]) -> RowBlock:
+    """The block with other rows. Its other words become notes, and the row `above` gives the
+    headings that are not known."""
+    headings, inside = dict(zip(positions, above.headings, strict=True)), {x.line for x in rows}
+    if block.is_known:
+        headings |= zip(block.positions, block.header.cells, strict=True)
+    elif above.is_numeric and not (block.header.filled and min(inside) >= block.lines[0]):
+        headings = dict.fromkeys(positions, "")
+    outside = (row for row in block if row.line not in inside)
+    notes = block.notes + [row.text for row in outside if row.is_aside or not row.is_numeric]
+    header = Header(list(headings.values()))
+    cut = replace(block, header=header, positions=positions, rows=[], lines=[], notes=notes)
+    cut.take(*rows)
+    return cut

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from cav.errors import InputError
 from cav.findings.finding import Effect, Finding, FindingKind
-from cav.formats.hazard.contents import UNNAMED, Skipped, checked_weights, not_in_g
+from cav.formats.hazard.contents import UNNAMED, BySite, checked_weights, not_in_g
 from cav.formats.hazard.description import MEASURES, RATES, Column, Description, Facts
 from cav.formats.hazard.plain import notation
 from cav.formats.tabular import headings, numbers
@@ -22,6 +22,8 @@ OPEN_BINS = FindingKind(
     Effect.UNDERSTATES,
     "Type both ends of the bin; the study's largest magnitude or distance gives the upper one.",
 )
+
+Key = TypeVar("Key", bound=tuple[Any, ...])
 
 _USUAL_MAGNITUDE_BIN = 0.5
 _FARTHEST = 1.5  # an open distance bin ends at this many times its start
@@ -56,7 +58,7 @@ class TableCells:
         if not any(column.merged for column in columns):
             return cls(table, description, columns)
         cells = [
-            filled_down(cells) if column.merged else cells
+            _filled_down(cells) if column.merged else cells
             for cells, column in zip(table.columns, columns, strict=True)
         ]
         return cls(replace(table, columns=cells), description, columns)
@@ -86,6 +88,10 @@ class TableCells:
         """What the entries of these columns say, or else that of the table; None if neither."""
         entries = (*(self.columns[i] for i in columns if i is not None), self.description)
         return next((x for entry in entries if (x := getattr(entry, name)) is not None), None)
+
+    def of_columns(self, name: str) -> set[Any]:
+        """The different values that the columns' entries have for a key."""
+        return {getattr(column, name) for column in self.columns} - {None}
 
     def labels(self, role: str, default: str = "") -> list[str]:
         """The text of the column that holds this, or `default` in every row without one."""
@@ -121,23 +127,26 @@ class TableCells:
         self.scale(axis, headings.SECONDS | headings.HERTZ)
         unit = self.columns[axis].unit or ("s" if self.columns[axis].holds == "period" else "hz")
         labels = ["SA"] * len(table) if named is None else table.text(named)
-        keys, names = list(zip(labels, table.columns[axis], strict=True)), {}
-        for label, cell in dict.fromkeys(keys):
-            value = numbers.number_or_none(cell)
-            ordinate = notation.measure(cell if value is None else f"{value:.12f} {unit}")
-            if (
-                not ordinate
-                and cell.lstrip()[:1].isdigit()
-                and (cell.isascii() or notation.is_bin(cell))
-            ):
-                ordinate = notation.measure(f"{cell} {unit}")  # a band
-            if not (
-                name := ordinate if label.upper() in ("SA", "PSA") else notation.measure(label)
-            ):
+        keys = list(zip(labels, table.columns[axis], strict=True))
+        names = {key: _measure_at(*key, unit) for key in dict.fromkeys(keys)}
+        for (label, cell), name in names.items():
+            if not name:
                 cause = f"'{label:.20} {cell:.20}' is not an intensity measure"
                 raise table.error(keys.index((label, cell)), cause)
-            names[label, cell] = name
         return [names[key] for key in keys]
+
+    def accelerations_only(self, rows: dict[Key, Array], by_site: BySite) -> dict[Key, Array]:
+        """Groups of rows by site, measure and more, less those of measures such as PGV, which are
+        added to the sites as skipped."""
+        kept = {}
+        for key, of_key in rows.items():
+            site, measure = key[:2]
+            is_printed_name = measure == imts.HUNDRED_HZ or imts.band_limits(measure)
+            if not is_printed_name and (skipped := not_in_g(self.table.source, measure)):
+                by_site[site].skipped.append(skipped)
+            else:
+                kept[key] = of_key
+        return kept
 
     def amplitudes(
         self, column: int | None, beside: int | None = None, gaps: bool = False
@@ -256,7 +265,17 @@ class TableCells:
         return summing_to_one(by_branch, self.table.source, "branch")
 
 
-def filled_down(cells: tuple[str, ...]) -> tuple[str, ...]:
+def _measure_at(label: str, ordinate: str, unit: str) -> str:
+    """The measure with a label such as SA, at a period, a frequency or a band; empty for none."""
+    if label.upper() not in ("SA", "PSA"):
+        return notation.measure(label) or ""
+    if (value := numbers.number_or_none(ordinate)) is not None:
+        return notation.measure(f"{value:.12f} {unit}") or ""
+    is_band = ordinate.lstrip()[:1].isdigit() and (ordinate.isascii() or notation.is_bin(ordinate))
+    return notation.measure(ordinate) or (is_band and notation.measure(f"{ordinate} {unit}")) or ""
+
+
+def _filled_down(cells: tuple[str, ...]) -> tuple[str, ...]:
     """The cells, with each blank replaced by the label above it."""
     last = ""
     return tuple((last := cell.strip() or last) for cell in cells)
@@ -266,12 +285,6 @@ def summing_to_one(weights: dict[str, float], source: str, what: str) -> dict[st
     """Weights in fractions or in per cent, checked and scaled to add up to 1."""
     whole = 100 if 98 < sum(weights.values()) < 102 else 1
     return checked_weights({name: w / whole for name, w in weights.items()}, source, what)
-
-
-def not_filtered(source: str, measure: str) -> Skipped | None:
-    """The reason to skip a measure that is no acceleration; else None."""
-    is_printed_name = measure == imts.HUNDRED_HZ or imts.band_limits(measure)
-    return None if is_printed_name else not_in_g(source, measure)
 
 
 def bins(

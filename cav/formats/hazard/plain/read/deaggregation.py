@@ -7,7 +7,7 @@ import numpy as np
 from cav.findings.finding import Finding
 from cav.formats.hazard.contents import BySite
 from cav.formats.hazard.plain import notation
-from cav.formats.hazard.plain.read.cells import TableCells, bins, not_filtered
+from cav.formats.hazard.plain.read.cells import TableCells, bins
 from cav.formats.hazard.plain.read.ignored import check_cells
 from cav.formats.tabular import headings
 from cav.formats.tabular.table import groups
@@ -31,10 +31,8 @@ def read(cells: TableCells, by_site: BySite) -> None:
     check_cells(cells, keys, value.sum(axis=1))
 
     is_mean = np.array([name == MEAN for name in branches])
-    for (site, imt, _), rows in groups(sites, imts, level).items():
-        if skipped := not_filtered(table.source, imt):
-            by_site[site].skipped.append(skipped)
-            continue
+    by_level = cells.accelerations_only(groups(sites, imts, level), by_site)
+    for (site, imt, _), rows in by_level.items():
         variants = []  # that of the branches, then that of the mean, where the table has them
         for part in filter(len, (rows[~is_mean[rows]], rows[is_mean[rows]])):
             weights = {MEAN: 1.0}

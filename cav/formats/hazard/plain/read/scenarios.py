@@ -7,7 +7,7 @@ import numpy as np
 from cav.formats.hazard.contents import BySite
 from cav.formats.hazard.description import Column
 from cav.formats.hazard.plain import captions, notation
-from cav.formats.hazard.plain.read.cells import TableCells, not_filtered, summing_to_one
+from cav.formats.hazard.plain.read.cells import TableCells, summing_to_one
 from cav.formats.tabular import headings
 from cav.formats.tabular.table import groups
 from cav.hazard.deaggregation import (
@@ -34,43 +34,41 @@ def read_means(cells: TableCells, by_site: BySite) -> None:
     table, (magnitude, _), km = cells.table, cells.magnitudes(), cells.distances().km
     sites, imts, hazard = cells.sites(), cells.measures(), cells.needed_levels()
     table.require_distinct(sites, imts, hazard.tolist())
-    for row, (site, imt) in enumerate(zip(sites, imts, strict=True)):
-        if skipped := not_filtered(table.source, imt):
-            by_site[site].skipped.append(skipped)
-        else:
-            mean = scenario(imt, hazard[row], magnitude[row], km[row], table.source)
-            by_site[site].means.append(mean)
+    by_level = cells.accelerations_only(groups(sites, imts, hazard.tolist()), by_site)
+    for (site, imt, level), (row,) in by_level.items():
+        by_site[site].means.append(scenario(imt, level, magnitude[row], km[row], table.source))
 
 
 def _turned(cells: TableCells) -> TableCells:
     """A table with a column for each level, as one with a row for each."""
-    table, values, lines = cells.table, dict[tuple[str, int], dict[str, str]](), {}
-    for row, line in enumerate(table.lines):
-        label = " ".join(table.columns[i][row] for i in cells.all("label"))
-        if quantity := notation.quantity_of(label):
-            if quantity == "distance" and notation.names_other_length(label):
-                raise table.error(row, f"'{label}' is not in km; convert the distances")
-            for i in cells.all("mean"):
-                key = captions.measure_of(label) or cells.fact("measure", i) or "", i
-                if quantity in values.setdefault(key, {}):
-                    raise table.error(row, f"'{label}' stands twice for one measure; keep the mean")
-                values[key][quantity], lines[key] = table.columns[i][row], line
-    rows = [
-        (imt, repr(float(cells.needed_levels(i)[0])), pair["magnitude"], pair["distance"])
-        for (imt, i), pair in values.items()
-        if len(pair) == 2
-    ]
+    table, rows, lines = cells.table, [], []
+    for (imt, i), pair in _labelled_rows(cells).items():
+        if len(pair) == 2:
+            level, column = repr(float(cells.needed_levels(i)[0])), table.columns[i]
+            rows.append((imt, level, column[pair["magnitude"]], column[pair["distance"]]))
+            lines.append(table.lines[max(pair.values())])
     if not rows:
         raise cells.error("no pair of rows is labelled as a magnitude and a distance")
     start = 0 if any(row[0] for row in rows) else 1
     header = ["measure", "rate", "magnitude", "distance"][start:]
-    turned = replace(
-        table,
-        header=header,
-        columns=list(zip(*rows, strict=True))[start:],
-        lines=[lines[key] for key, pair in values.items() if len(pair) == 2],
-    )
+    turned = replace(table, header=header, columns=[*zip(*rows, strict=True)][start:], lines=lines)
     return TableCells(turned, cells.description, list(map(Column.model_validate, header)))
+
+
+def _labelled_rows(cells: TableCells) -> dict[tuple[str, int], dict[str, int]]:
+    """By measure and column of means, the row of the 'magnitude' and that of the 'distance'."""
+    table, rows = cells.table, dict[tuple[str, int], dict[str, int]]()
+    for row in range(len(table)):
+        label = " ".join(table.columns[i][row] for i in cells.all("label"))
+        if not (quantity := notation.quantity_of(label)):
+            continue
+        if quantity == "distance" and notation.names_other_length(label):
+            raise table.error(row, f"'{label}' is not in km; convert the distances")
+        for i in cells.all("mean"):
+            key = captions.measure_of(label) or cells.fact("measure", i) or "", i
+            if rows.setdefault(key, {}).setdefault(quantity, row) != row:
+                raise table.error(row, f"'{label}' stands twice for one measure; keep the mean")
+    return rows
 
 
 def _ranges(cells: TableCells, column: int | None = None) -> list[str]:
