@@ -180,6 +180,13 @@ def test_words_over_fractiles_are_explained_or_quoted(read, caption, is_explaine
     assert ("words_unexplained" not in codes(read(text))) == is_explained
 
 
+def test_unreadable_rates_under_a_measure_are_not_passed_over(read):
+    (skipped,) = read("PGA,annual rate,unit\n" + rows(form="{},{},m/s2")).skipped
+    assert skipped.may_hold_hazard and "says m/s2" in skipped.reason
+    (skipped,) = read("magnitude,PGA,vs30,probability\n5,0.1,400,0.2\n6,0.1,400,0.7\n").skipped
+    assert not skipped.may_hold_hazard
+
+
 def test_the_name_of_a_file_can_make_its_curve_vertical(read):
     assert "vertical" in read(HEADER + ROWS, "vertical.csv").curves[0].unfit.reason
     assert read(HEADER + ROWS, "vertical_and_horizontal.csv").curves[0].unfit is None

@@ -83,7 +83,9 @@ class FoundTable:
             cause = (
                 f"nothing shows that it is seismic hazard, and it cannot be read as such ({cause})"
             )
-            worrying = may_be_hazard and (block.is_numbered or not block.is_known)
+            # Lists of recordings and of factors have known headings too, but none of annual rates.
+            is_list = block.is_known and not (block.is_numbered or block.header.all("rate"))
+            worrying = may_be_hazard and not is_list
         is_offered = worrying or len(block.positions) <= _WIDEST_SHOWN
         return Skipped(block.source, cause, worrying, lines if is_offered else "")
 
