@@ -98,7 +98,9 @@ _UNIT_OR_TIME = (
     rf"(?<![a-z]){phrases('km', 'ordinate', 'scale')}(?![a-z])"
 )
 _NUMBER = r"(?<![\w.])(?<![a-z]{2}-)[x×]?\d"  # not the tail of a name such as D4 or CEUS-2
-_NO_SERIAL = r"(?<![\w.])(?:\d+[.,]\d|\d+e[-+]?\d|\d+th\b)|\b[pqtx]\d\d\b|\bx10+\b"
+# A whole number in a name only counts files, unless it is one of the usual fractiles.
+_FRACTILE = r"(?<!\d-)(?:05|1[56]|50|8[45]|95)\b(?!-\d)"
+_NO_SERIAL = rf"(?<![\w.])(?:\d+[.,]\d|\d+e[-+]?\d|\d+th\b|{_FRACTILE})|\b[pqtx]\d\d\b|\bx10+\b"
 _TELLING = {
     has_serials: re.compile(f"{number}|{_UNIT_OR_TIME}|{OTHER_MAGNITUDE.pattern}|{CAV.pattern}")
     for has_serials, number in ((False, _NUMBER), (True, _NO_SERIAL))

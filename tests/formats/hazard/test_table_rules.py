@@ -192,6 +192,20 @@ def test_the_name_of_a_file_can_make_its_curve_vertical(read):
     assert read(HEADER + ROWS, "vertical_and_horizontal.csv").curves[0].unfit is None
 
 
+@pytest.mark.parametrize(
+    ("name", "is_quoted"),
+    [
+        ("pga_84", True),
+        ("hazard-50", True),
+        ("curve_2", False),
+        ("site_84", False),
+        ("at_15-58-50", False),
+    ],
+)
+def test_a_number_in_a_name_is_quoted_if_it_may_be_a_fractile(read, name, is_quoted):
+    assert ("words_unexplained" in codes(read(HEADER + ROWS, f"{name}.csv"))) == is_quoted
+
+
 def test_bare_probabilities_take_the_studys_time(read):
     text = rows([1, 1, *IN_50_YEARS], [0.001, 0.002, *AMPLITUDES])
     assert read(text, years=50).curves[0].curve.rate == pytest.approx(RATES, rel=1e-4)
