@@ -23,7 +23,7 @@ def bootstrap_interval(
     stream, rows, means = np.random.default_rng(seed), max(_BLOCK // size, 1), []
     for start in range(0, samples, rows):
         uniform = stream.random((min(rows, samples - start), size), np.float32)
-        # [sample, draw]; the search is several times faster for numbers in order.
+        # [sample, draw]; the search is faster for numbers in order.
         drawn = np.searchsorted(cumulative, np.sort(uniform), side="right")
         means.append(probability.take(drawn, axis=1).mean(axis=2))
     return np.quantile(np.hstack(means), [0.05, 0.95], axis=1)

@@ -7,7 +7,7 @@ that.
 """
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -68,7 +68,7 @@ class SurfaceMotion:
         tables: dict[tuple[bytes, ...], Array] = {}  # by earthquakes, which the measures share
 
         def on_grid(earthquakes: Earthquakes) -> Array:
-            key = tuple(values.tobytes() for values in astuple(earthquakes))
+            key = tuple(values.tobytes() for values in vars(earthquakes).values())
             if key not in tables:
                 tables[key] = probabilities(earthquakes, np.exp(_LN_PGA)).astype(np.float32)
             return tables[key]

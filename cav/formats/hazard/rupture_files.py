@@ -61,11 +61,8 @@ class Batch:
         return Batch(self.rows.filter(chosen), self.lines[chosen], self.source, self.section)
 
 
-def heading_rows(file: InputFile, *words: str) -> list[list[str]]:
-    """The first rows of a file or of each of its sheets, among which a header may be.
-
-    Lines of text are left out unless they hold one of these words, in any letter case.
-    """
+def heading_rows(file: InputFile) -> list[list[str]]:
+    """The first rows of a file or of each of its sheets, among which a header may be."""
     try:
         if _is_parquet(file):
             with _arrow_errors(file), file.open() as stream:
@@ -76,7 +73,7 @@ def heading_rows(file: InputFile, *words: str) -> list[list[str]]:
     except InputError:
         return []
     lines = file.head.split("\n")[:_HEADER_WITHIN]
-    return [split_line(x.lstrip("# ")) for x in lines if any(w in x.lower() for w in words)]
+    return [split_line(line.lstrip("# ")) for line in lines if line.strip()]
 
 
 def batches(

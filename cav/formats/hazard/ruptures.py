@@ -75,12 +75,11 @@ def _is_branches(header: list[str]) -> bool:
 
 
 def _recognises(file: InputFile) -> bool:
-    rows = heading_rows(file, "rate", "branch")
-    return any(_is_ruptures(row) or _is_branches(row) for row in rows)
+    return any(_is_ruptures(row) or _is_branches(row) for row in heading_rows(file))
 
 
 def _read(files: list[InputFile], options: ReadOptions) -> list[Part | Skipped]:
-    headings = [(file, row) for file in files for row in heading_rows(file, "rate", "branch")]
+    headings = [(file, row) for file in files for row in heading_rows(file)]
     of_ruptures = [(file, row) for file, row in headings if _is_ruptures(row)]
     of_branches = [(file, row) for file, row in headings if _is_branches(row)]
     entries: list[Part | Skipped] = []

@@ -266,6 +266,7 @@ def test_a_programs_long_table_is_read_to_its_end(read, header):
         ("hazard at 0.35", []),
         ("hazard: 0.02", [0.02]),
         ("0.02 hazard", []),
+        ("limit 0.001 hazardous", []),
         ("0.02 mean hazard", [0.02]),
         ("AFE of 2 x 10^-4", [2e-4]),
         ("AFE 0.02 and 0.05", [0.02, 0.05]),

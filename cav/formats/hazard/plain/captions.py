@@ -27,9 +27,7 @@ _RATE = rf"(?:{phrases('rate', 'annual_probability')}|annual(?:ly)?(?: \w+)?)"
 _FILLER = r"(?:[ :=(,]|\b(?:of|at|is|level|exceedance|mean)\b|\(?(?:1/|per )(?:yr|year)\)?)*"
 _RATE_BEFORE = re.compile(rf"\b{_RATE}{_FILLER}$")
 _HAZARD_BEFORE = re.compile(rf"\b(?:hazard|uhr?s|exceedance)(?:{_FILLER}| for )$")
-_RATE_AFTER = re.compile(
-    rf" *(?:(?:mean )?(?:{_RATE}|(?:/|per) ?(?:y|yr|year|a))|mean (?:hazard|uhr?s))\b"
-)
+_RATE_AFTER = re.compile(rf" *(?:mean )?(?:{_RATE}|hazard|uhr?s|(?:/|per) ?(?:y|yr|year|a))\b")
 _LEADS_IN = re.compile(r"(?:^|[,(;]|\b(?:at|for|to|of|pga|hz|mean|frequency|\w*agg\w*)|\))[ :-]*$")
 _YEARS = r"[ -]?(?:years?|yrs?|y|a)\b"
 _IN_YEARS = re.compile(  # as in '2% probability of exceedance in 50 years'
@@ -205,11 +203,9 @@ def _small_numbers(text: str) -> Iterator[tuple[re.Match[str], float, bool]]:
 
 def _is_called_rate(before: str, after: str, is_rare: bool) -> bool:
     """Whether the words around a number call it a rate. 'Hazard' does so only for a rare one."""
-    by_rate = _RATE_BEFORE.search(before) or _RATE_AFTER.match(after)
-    by_hazard = _HAZARD_BEFORE.search(before) or after.lstrip().startswith(
-        ("hazard", "uhs", "uhrs")
-    )
-    return bool(by_rate or (is_rare and by_hazard))
+    may_follow = is_rare or not after.lstrip().startswith(("haz", "uh"))
+    by_before = _RATE_BEFORE.search(before) or (is_rare and _HAZARD_BEFORE.search(before))
+    return bool(by_before or (may_follow and _RATE_AFTER.match(after)))
 
 
 def _as_rate(value: float, text: str) -> float | None:

@@ -91,7 +91,8 @@ def _are_apart(left: Sheet, right: Sheet, is_table_file: bool) -> bool:
     if not on_left:
         return bool(on_right) and Row(right.rows[0]).is_numbered
     # More columns of the same table start in the row of its header.
-    return bool(on_right) or not any(x.lines[:1] == right.lines[1:2] != [] for x in on_left)
+    first_rows = {block.lines[0] for block in on_left if block.lines}
+    return bool(on_right) or first_rows.isdisjoint(right.lines[1:2])
 
 
 def _parted(block: RowBlock, offset: int) -> Iterator[RowBlock]:

@@ -1,7 +1,6 @@
 """Parts rows into the tables that stand one under another, with their captions and notes."""
 
 from dataclasses import dataclass, field
-from itertools import takewhile
 
 from cav.formats.hazard.plain import captions
 from cav.formats.hazard.plain.find.block import SEARCHED, TYPED, RowBlock
@@ -124,7 +123,10 @@ class _Stack:
 
 
 def _starts_another(rows: list[Row], uncaptioned: Row | None) -> bool:
-    """Whether the first of the rows under a table is the caption or the header of another."""
+    """Whether the first of the rows under a table is the caption or the header of another.
+
+    `uncaptioned` is the first row of the table that follows, if none of these is numbered.
+    """
     row = rows[0]
     if row.is_numbered or (row.is_aside and not (uncaptioned and row.is_caption)):
         return row.is_numbered
@@ -157,16 +159,21 @@ def _end_of_run(sheet: Sheet, start: int, header: Header) -> int:
     first, last, width = header.filled[0], header.numeric[-1], len(sheet.rows[start])
     is_typed, labels = len(sheet.rows) < TYPED, set(sheet.rows[start][first : first + 1]) - {""}
 
-    def is_alike(index: int) -> bool:
+    for index in range(start + 1, len(sheet.rows)):
         cells = sheet.rows[index]
         if len(cells) != width or last >= width or not cells[last].rstrip()[-1:].isdigit():
-            return False
+            return index
         label = cells[first].strip()
-        if cells[first] in labels or label[:1].isdigit():
-            return not (is_typed and " " in label)
-        labels.add(cells[first])
-        if is_typed or not label or TOTAL.match(label):
-            return False
-        return header.is_over(Row(cells)) and not Header(Row(cells).headings).is_known
+        if cells[first] not in labels and not label[:1].isdigit():
+            if is_typed or not _has_new_label(Row(cells), label, header):
+                return index
+            labels.add(cells[first])
+        elif is_typed and " " in label:
+            return index
+    return len(sheet.rows)
 
-    return start + 1 + sum(1 for _ in takewhile(is_alike, range(start + 1, len(sheet.rows))))
+
+def _has_new_label(row: Row, label: str, header: Header) -> bool:
+    """Whether a row that starts with new words is more data, and no total or header."""
+    is_label = bool(label) and not TOTAL.match(label)
+    return is_label and header.is_over(row) and not Header(row.headings).is_known

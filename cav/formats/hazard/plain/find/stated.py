@@ -70,30 +70,31 @@ def _cut(sheet: Sheet, block: RowBlock, span: _Span | None) -> RowBlock:
     skipped = {line for entry in block.stated for line in entry.skip_rows or ()}
     if not span and not skipped:
         return block
-
-    lines = sorted(set(_lines(sheet, span) if span else block.lines) - skipped)
-    rows = [row for line in lines if (row := _row(sheet, line, positions)).filled]
-    earlier = _lines(sheet, (0, rows[0].line - 1)) if rows else []
-    above = _row(sheet, max(earlier, default=0), positions)
-    if block.is_known and above.line in block.lines and is_unit_row(above.cells):
-        rows.insert(0, above)
-    return _with_rows(block, positions, above, rows)
+    lines = [n for n in (_lines(sheet, span) if span else block.lines) if n not in skipped]
+    rows = {n: cells for n in lines if "".join(cells := _cells(sheet, n, positions)).strip()}
+    line_above = max(_lines(sheet, (0, min(rows, default=0) - 1)), default=0)
+    above = _cells(sheet, line_above, positions)
+    if block.is_known and line_above in block.lines and is_unit_row(above):
+        rows = {line_above: above} | rows
+    return _with_rows(block, positions, Row(above), rows)
 
 
 def _lines(sheet: Sheet, span: _Span) -> list[int]:
     return sheet.lines[bisect_left(sheet.lines, span[0]) : bisect_right(sheet.lines, span[1])]
 
 
-def _row(sheet: Sheet, line: int, positions: list[int]) -> Row:
+def _cells(sheet: Sheet, line: int, positions: list[int]) -> tuple[str, ...]:
     """Some cells of a line of the sheet; blank ones for the line 0."""
     cells = sheet.rows[bisect_left(sheet.lines, line)] if line else ()
-    return Row(tuple(cells[i] if i < len(cells) else "" for i in positions), line)
+    return tuple(cells[i] if i < len(cells) else "" for i in positions)
 
 
 def _named_columns(sheet: Sheet, block: RowBlock) -> Iterator[int]:
     """The index in the sheet of each column that the block's descriptions name."""
-    for name in (name for entry in block.stated for name in entry.columns):
-        if (position := block.position(name)) is None or position >= max(map(len, sheet.rows)):
+    names = [name for entry in block.stated for name in entry.columns]
+    width = max(map(len, sheet.rows)) if names else 0
+    for name in names:
+        if (position := block.position(name)) is None or position >= width:
             raise InputError(
                 f"{block.source}: input.tables names the column '{name}', but its headings are "
                 f"{listing(block.header.cells, 20)}; give one of them, or a letter such as B"
@@ -101,17 +102,18 @@ def _named_columns(sheet: Sheet, block: RowBlock) -> Iterator[int]:
         yield position
 
 
-def _with_rows(block: RowBlock, positions: list[int], above: Row, rows: list[Row]) -> RowBlock:
-    """The block with other rows. Its other words become notes, and the row `above` gives the
-    headings that are not known."""
-    headings, inside = dict(zip(positions, above.headings, strict=True)), {x.line for x in rows}
+def _with_rows(
+    block: RowBlock, positions: list[int], above: Row, rows: dict[int, tuple[str, ...]]
+) -> RowBlock:
+    """The block with other rows, by line. Its other words become notes, and the row `above` gives
+    the headings that are not known."""
+    headings = dict(zip(positions, above.headings, strict=True))
     if block.is_known:
         headings |= zip(block.positions, block.header.cells, strict=True)
-    elif above.is_numeric and not (block.header.filled and min(inside) >= block.lines[0]):
+    elif above.is_numeric and not (block.header.filled and min(rows) >= block.lines[0]):
         headings = dict.fromkeys(positions, "")
-    outside = (row for row in block if row.line not in inside)
+    outside = (row for row in block if row.line not in rows)
     notes = block.notes + [row.text for row in outside if row.is_aside or not row.is_numeric]
     header = Header(list(headings.values()))
-    cut = replace(block, header=header, positions=positions, rows=[], lines=[], notes=notes)
-    cut.take(*rows)
-    return cut
+    cells, lines = list(rows.values()), list(rows)
+    return replace(block, header=header, positions=positions, rows=cells, lines=lines, notes=notes)

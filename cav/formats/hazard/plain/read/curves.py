@@ -26,12 +26,12 @@ def read(cells: TableCells, by_site: BySite) -> None:
     """Add a curve for each site, measure and statistic."""
     branches, source = cells.labels("branch", MEAN), cells.table.source
     statistics, is_uhs = _statistics(cells, branches), cells.description.kind == "uhs"
-    points = defaultdict[_Key, list[Array]](list)
+    sites, points = cells.sites(), defaultdict[_Key, list[Array]](list)
     for of_amplitude, of_rate in _pairs(cells):
         entries = (cells.columns[i].statistic for i in (of_amplitude, of_rate) if i is not None)
         statistic = next(filter(None, entries), None)
         labels = [statistic] * len(statistics) if statistic else statistics
-        curves = groups(cells.sites(), cells.measures(of_amplitude, of_rate), labels)
+        curves = groups(sites, cells.measures(of_amplitude, of_rate), labels)
         curves = cells.accelerations_only(curves, by_site)
         for key, part in _points(cells, of_amplitude, of_rate, curves) if curves else ():
             points[key].append(part)
